@@ -1,0 +1,37 @@
+import { readFile, stat } from "node:fs/promises";
+import { parseConfig } from "./parse.ts";
+import { ConfigError } from "./problem.ts";
+import type { Config } from "./schema.ts";
+import type { Environment } from "./variables.ts";
+
+const MAX_FILE_BYTES = 1024 * 1024;
+
+export async function loadConfig(path: string, environment: Environment): Promise<Config> {
+  return parseConfig(decodeText(await readBounded(path), path), path, environment);
+}
+
+async function readBounded(path: string): Promise<Uint8Array> {
+  try {
+    const { size } = await stat(path);
+    if (size <= MAX_FILE_BYTES) return await readFile(path);
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    throw new ConfigError(`${path}: ${code === "ENOENT" ? "no such file" : `cannot be read: ${message}`}`);
+  }
+  throw new ConfigError(`${path}: larger than 1 MB, the most that a config may be`);
+}
+
+/** YAML 1.2, 5.2: the encoding shows in the byte order mark, or in the zero bytes of the first character. */
+function encodingOf([first, second]: Uint8Array): string {
+  if ((first === 0xff && second === 0xfe) || second === 0) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || first === 0) return "utf-16be";
+  return "utf-8";
+}
+
+/** Comments may be in any code page; a value in one would be misread, so it is refused. */
+function decodeText(bytes: Uint8Array, path: string): string {
+  const source = new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, "\n");
+  const damaged = source.split("\n").findIndex((line) => line.replace(/(^|\s)#.*/, "").includes("\ufffd"));
+  if (damaged >= 0) throw new ConfigError(`${path}:${damaged + 1}: not UTF-8; save the file as UTF-8`);
+  return source;
+}

@@ -1,0 +1,84 @@
+import { z } from "zod";
+import { endpoint, integer, list, oneOf, seconds, section, subnet, text, url } from "./values.ts";
+
+const nodeAddress = integer(0, 65535);
+const protocolVersion = oneOf(1, 2);
+
+/** AUTH_INFO holds at most 32 characters in each of its fields. */
+const credential = text().min(1, "must not be empty").max(32, "must be at most 32 characters");
+
+const egtsListener = z.preprocess(
+  (input) => (typeof input === "string" ? { at: input } : input),
+  section({
+    at: endpoint(),
+    version: protocolVersion.default(1),
+  }),
+);
+
+const listen = section({
+  egts: list(egtsListener).prefault("127.0.0.1:4629"),
+  http: endpoint().prefault("127.0.0.1:8080"),
+  grpc: endpoint().prefault("127.0.0.1:50051"),
+});
+
+const terminals = section({
+  admit: oneOf("open", "registered").default("registered"),
+});
+
+/** The first three are the TL_* parameters of annex 6, table 13. */
+const link = section({
+  responseTimeoutSeconds: seconds(0.05, 255).default(5),
+  resendAttempts: integer(0, 255).default(3),
+  reconnectSeconds: seconds(0.05, 255).default(30),
+  loginTimeoutSeconds: seconds(0.05, 3600).default(6),
+  idleTimeoutSeconds: seconds(0.05, 604_800).default(1800),
+  slowReaderSeconds: seconds(0.05, 3600).default(30),
+});
+
+const limits = section({
+  connections: integer(1, 1_000_000).default(20_000),
+  connectionsPerAddress: integer(1, 1_000_000).default(20_000),
+  packetsPerConnection: integer(1, 4096).default(64),
+  queueMegabytes: integer(1, 4096).default(32),
+});
+
+const teledata = section({
+  resendWindowSeconds: seconds(0, 86_400).default(60),
+  clockToleranceSeconds: seconds(0, 86_400).default(600),
+});
+
+const peer = section({
+  address: nodeAddress,
+  did: integer(0, 0xffff_ffff).optional(),
+  from: list(subnet()).default([]),
+  user: credential.optional(),
+  password: credential.optional(),
+  version: protocolVersion.optional(),
+  allow: list(oneOf("data", "transit", "commands")).default(["data"]),
+});
+
+const servers = section({
+  nats: list(url("nats", "tls")).optional(),
+  redis: url("redis", "rediss").optional(),
+  postgres: url("postgres", "postgresql").optional(),
+});
+
+const log = section({
+  level: oneOf("debug", "info", "warn", "error").default("info"),
+});
+
+export const configSchema = section({
+  address: nodeAddress.default(1),
+  listen: listen.prefault({}),
+  terminals: terminals.prefault({}),
+  peers: list(peer).default([]),
+  link: link.prefault({}),
+  limits: limits.prefault({}),
+  teledata: teledata.prefault({}),
+  servers: servers.prefault({}),
+  log: log.prefault({}),
+});
+
+export type Config = z.output<typeof configSchema>;
+export type ListenerConfig = z.output<typeof egtsListener>;
+export type PeerConfig = z.output<typeof peer>;

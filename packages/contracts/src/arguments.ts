@@ -1,0 +1,42 @@
+import { ServiceError } from "./service-error.ts";
+
+const DEFAULT_PAGE_SIZE = 1000;
+export const MAX_PAGE_SIZE = 10_000;
+
+/** A version 02 TID has 64 bits, which is 20 digits. */
+const UNIT_ID = /^\d{1,20}$/;
+
+export function isUnitId(text: string): boolean {
+  return UNIT_ID.test(text);
+}
+
+export function checkUnitId(text: string): string {
+  if (isUnitId(text)) return text;
+  const shown = JSON.stringify(text.slice(0, 40));
+  throw new ServiceError("INVALID_ARGUMENT", `${shown} is not a unit id, which is 1 to 20 decimal digits`);
+}
+
+export function checkPageSize(pageSize: number): number {
+  if (pageSize <= MAX_PAGE_SIZE) return pageSize || DEFAULT_PAGE_SIZE;
+  throw new ServiceError("INVALID_ARGUMENT", `pageSize is ${pageSize}; the most is ${MAX_PAGE_SIZE}`);
+}
+
+/** Gives the parts of a page token, which `shape` captures. An empty token means the first page. */
+export function readPageToken(token: string, shape: RegExp): string[] | undefined {
+  if (token === "") return undefined;
+  const match = shape.exec(Buffer.from(token, "base64url").toString());
+  if (match) return match.slice(1);
+  throw new ServiceError("INVALID_ARGUMENT", "pageToken is not one that this method gave out");
+}
+
+export interface Page<Row> {
+  rows: Row[];
+  nextPageToken: string;
+}
+
+/** Cuts a page from rows that were fetched with a limit of `pageSize + 1`. */
+export function cutPage<Row>(rows: Row[], pageSize: number, keyOf: (row: Row) => string): Page<Row> {
+  const last = rows[pageSize - 1];
+  if (rows.length <= pageSize || last === undefined) return { rows, nextPageToken: "" };
+  return { rows: rows.slice(0, pageSize), nextPageToken: Buffer.from(keyOf(last)).toString("base64url") };
+}

@@ -1,0 +1,13 @@
+import { RegistryChanged, UnitsConnected } from "../generated/index.apnk.bus.v1.ts";
+import type { MessageCodec } from "./service.ts";
+
+/** A message for every listener of the node. Events can be lost, so nothing durable depends on one. */
+export interface EventDefinition<Message> {
+  readonly name: string;
+  readonly type: MessageCodec<Message>;
+}
+
+export const Events = {
+  registryChanged: { name: "RegistryChanged", type: RegistryChanged },
+  unitsConnected: { name: "UnitsConnected", type: UnitsConnected },
+} as const;

@@ -1,0 +1,12 @@
+export {
+  checkPageSize,
+  checkUnitId,
+  cutPage,
+  isUnitId,
+  MAX_PAGE_SIZE,
+  type Page,
+  readPageToken,
+} from "./arguments.ts";
+export { type EventDefinition, Events } from "./events.ts";
+export type { MessageCodec, MethodDefinition, Methods, ServiceDefinition } from "./service.ts";
+export { isUnavailable, ServiceError, STATUSES, type Status } from "./service-error.ts";

@@ -1,0 +1,187 @@
+import {
+  type EventDefinition,
+  type MethodDefinition,
+  type Methods,
+  type ServiceDefinition,
+  ServiceError,
+} from "@apnk/contracts";
+import type { Msg, NatsConnection } from "@nats-io/transport-node";
+import { SpanKind } from "@opentelemetry/api";
+import type { Log } from "../log.ts";
+import { inSpan } from "../tracing.ts";
+import {
+  type Envelope,
+  HEADER_ALLOWANCE_BYTES,
+  splitReply,
+  traceContextOf,
+  wrapFailure,
+} from "./envelope.ts";
+import { Requests } from "./requests.ts";
+
+const DEFAULT_TIMEOUT_MS = 10_000;
+const DEFAULT_MAX_PAYLOAD_BYTES = 1024 * 1024;
+
+export interface Stoppable {
+  stop(): Promise<void>;
+}
+
+export interface CallOptions {
+  timeoutMs?: number;
+}
+
+type Handler = (request: unknown) => Promise<unknown>;
+
+/** Typed request/reply and events over NATS. Subjects carry the node's address, so nodes can share a server. */
+export class Bus {
+  readonly #connection: NatsConnection;
+  readonly #prefix: string;
+  readonly #log: Log;
+  readonly #requests: Requests;
+  #connected = true;
+
+  constructor(connection: NatsConnection, nodeAddress: number, log: Log) {
+    this.#connection = connection;
+    this.#prefix = `apnk.${nodeAddress}`;
+    this.#log = log;
+    this.#requests = new Requests(connection);
+    void this.#watchConnection();
+  }
+
+  get connected(): boolean {
+    return this.#connected;
+  }
+
+  /** The largest request or event. Replies have no limit. */
+  get maxBodyBytes(): number {
+    return (this.#connection.info?.max_payload ?? DEFAULT_MAX_PAYLOAD_BYTES) - HEADER_ALLOWANCE_BYTES;
+  }
+
+  client<Definition extends ServiceDefinition>(
+    service: Definition,
+    options: CallOptions = {},
+  ): Methods<Definition> {
+    const calls = Object.entries(service.methods).map(([key, method]) => [
+      key,
+      (request: unknown) => this.#call(service, method, request, options),
+    ]);
+    return Object.fromEntries(calls) as Methods<Definition>;
+  }
+
+  /** Shares the service's requests with every other process that serves it. Stopping finishes those begun. */
+  serve<Definition extends ServiceDefinition>(service: Definition, handlers: Methods<Definition>): Stoppable {
+    const running = new Set<Promise<void>>();
+    const subscriptions = Object.entries(service.methods).map(([key, method]) =>
+      this.#connection.subscribe(this.#subject(service, method), {
+        queue: service.name,
+        callback: (error, message) => {
+          if (error) return;
+          const answer = this.#answer(service, method, handlers[key] as Handler, message);
+          running.add(answer);
+          void answer.finally(() => running.delete(answer));
+        },
+      }),
+    );
+    return {
+      stop: async () => {
+        for (const subscription of subscriptions) {
+          if (this.#connected) await subscription.drain().catch(() => subscription.unsubscribe());
+          else subscription.unsubscribe();
+        }
+        await Promise.all(running);
+      },
+    };
+  }
+
+  publish<Message>(event: EventDefinition<Message>, message: Message): void {
+    if (!this.#connected) return;
+    this.#connection.publish(this.#eventSubject(event), event.type.encode(message).finish());
+  }
+
+  subscribe<Message>(event: EventDefinition<Message>, listener: (message: Message) => void): Stoppable {
+    const subscription = this.#connection.subscribe(this.#eventSubject(event), {
+      callback: (error, message) => {
+        try {
+          if (!error) listener(event.type.decode(message.data));
+        } catch (failure) {
+          this.#log.error({ err: failure, event: event.name }, "an event could not be handled");
+        }
+      },
+    });
+    return { stop: async () => subscription.unsubscribe() };
+  }
+
+  /** Resolves once the server has everything sent so far, subscriptions included. */
+  async flush(): Promise<void> {
+    if (this.#connected) await this.#connection.flush().catch(() => {});
+  }
+
+  async close(): Promise<void> {
+    await this.flush();
+    this.#connected = false;
+    this.#requests.failAll("the process is stopping");
+    await this.#connection.close();
+  }
+
+  #subject(service: ServiceDefinition, method: MethodDefinition): string {
+    return `${this.#prefix}.${service.name}.${method.name}`;
+  }
+
+  #eventSubject(event: EventDefinition<unknown>): string {
+    return `${this.#prefix}.events.${event.name}`;
+  }
+
+  #call(
+    service: ServiceDefinition,
+    method: MethodDefinition,
+    request: unknown,
+    { timeoutMs = DEFAULT_TIMEOUT_MS }: CallOptions,
+  ): Promise<unknown> {
+    return inSpan(`${service.fullName}/${method.name}`, { kind: SpanKind.CLIENT }, async () => {
+      if (!this.#connected) throw new ServiceError("UNAVAILABLE", "NATS is unreachable");
+      const body = method.requestType.encode(request).finish();
+      if (body.length > this.maxBodyBytes) {
+        const message = `the request is ${body.length} bytes; the most is ${this.maxBodyBytes}`;
+        throw new ServiceError("RESOURCE_EXHAUSTED", message);
+      }
+      const reply = await this.#requests.send(service.name, this.#subject(service, method), body, timeoutMs);
+      return method.responseType.decode(reply);
+    });
+  }
+
+  async #answer(
+    service: ServiceDefinition,
+    method: MethodDefinition,
+    handler: Handler,
+    message: Msg,
+  ): Promise<void> {
+    const name = `${service.fullName}/${method.name}`;
+    const handle = async (): Promise<Envelope[]> => {
+      const response = await handler(method.requestType.decode(message.data));
+      return splitReply(method.responseType.encode(response).finish(), this.maxBodyBytes);
+    };
+    const replies = await inSpan(name, { kind: SpanKind.SERVER }, handle, traceContextOf(message)).catch(
+      (error: unknown) => [wrapFailure(this.#forCaller(error, name))],
+    );
+    if (!this.#connected) return;
+    for (const { body, headers } of replies) message.respond(body, headers && { headers });
+  }
+
+  #forCaller(error: unknown, method: string): ServiceError {
+    if (error instanceof ServiceError) return error;
+    this.#log.error({ err: error, method }, "a request failed unexpectedly");
+    return new ServiceError("INTERNAL", `${method} failed; the node's log has the cause`);
+  }
+
+  async #watchConnection(): Promise<void> {
+    for await (const { type } of this.#connection.status()) {
+      if (type === "disconnect") {
+        this.#connected = false;
+        this.#requests.failAll("NATS is unreachable");
+        this.#log.warn("lost NATS; reconnecting");
+      } else if (type === "reconnect") {
+        this.#connected = true;
+        this.#log.info("NATS is back");
+      }
+    }
+  }
+}

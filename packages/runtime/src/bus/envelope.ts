@@ -1,0 +1,70 @@
+import { ServiceError, STATUSES } from "@apnk/contracts";
+import { headers, type Msg, type MsgHdrs } from "@nats-io/transport-node";
+import { type Context, context, propagation, ROOT_CONTEXT } from "@opentelemetry/api";
+
+// What travels beside a message's protobuf body.
+
+/** On a failed reply: the status name. The body is then the message, in UTF-8. */
+const STATUS = "Apnk-Status";
+/** On each part of a reply that is too large for one message: "2/5". */
+const PART = "Apnk-Part";
+/** What the NATS server answers when nobody listens on the subject. */
+const NO_RESPONDERS = 503;
+
+/** Room for the headers, which count toward the server's limit. */
+export const HEADER_ALLOWANCE_BYTES = 1024;
+
+export interface Envelope {
+  body: Uint8Array;
+  headers?: MsgHdrs;
+}
+
+export function traceHeaders(): MsgHdrs | undefined {
+  let carrier: MsgHdrs | undefined;
+  propagation.inject(context.active(), undefined, {
+    set: (_, key, value) => {
+      carrier ??= headers();
+      carrier.set(key, value);
+    },
+  });
+  return carrier;
+}
+
+export function traceContextOf(message: Msg): Context {
+  return propagation.extract(ROOT_CONTEXT, message.headers, {
+    get: (carrier, key) => carrier?.get(key) || undefined,
+    keys: (carrier) => carrier?.keys() ?? [],
+  });
+}
+
+function labelled(body: Uint8Array, key: string, value: string): Envelope {
+  const labels = headers();
+  labels.set(key, value);
+  return { body, headers: labels };
+}
+
+export function wrapFailure({ status, message }: ServiceError): Envelope {
+  return labelled(Buffer.from(message), STATUS, status);
+}
+
+export function failureOf(reply: Msg, service: string): ServiceError | undefined {
+  if (reply.headers?.code === NO_RESPONDERS) {
+    return new ServiceError("UNAVAILABLE", `no process serves ${service}`);
+  }
+  const name = reply.headers?.get(STATUS);
+  if (!name) return undefined;
+  return new ServiceError(STATUSES.find((status) => status === name) ?? "INTERNAL", reply.string());
+}
+
+export function splitReply(body: Uint8Array, partBytes: number): Envelope[] {
+  if (body.length <= partBytes) return [{ body }];
+  const count = Math.ceil(body.length / partBytes);
+  return Array.from({ length: count }, (_, index) =>
+    labelled(body.subarray(index * partBytes, (index + 1) * partBytes), PART, `${index + 1}/${count}`),
+  );
+}
+
+export function partOf(reply: Msg): { number: number; count: number } {
+  const [number = 1, count = 1] = (reply.headers?.get(PART) || "1/1").split("/").map(Number);
+  return { number, count };
+}

@@ -1,0 +1,16 @@
+export type { Redis } from "ioredis";
+export { Counter, Gauge, Histogram, type Registry } from "prom-client";
+export { Bus, type CallOptions, type Stoppable } from "./bus/bus.ts";
+export { connectNats } from "./bus/connect.ts";
+export { asciiArray, byteaArray, int4Array, int8Array, timestampArray } from "./database/binary-arrays.ts";
+export type { Database, Queryable, Statement } from "./database/database.ts";
+export type { Schema } from "./database/migrate.ts";
+export { openDatabase } from "./database/open.ts";
+export { listen, listenFailure } from "./listen.ts";
+export { createLog, type Log } from "./log.ts";
+export { MONITOR_PATHS, Monitor, type MonitorPath } from "./monitor.ts";
+export { findPresence, PRESENCE_RENEWAL_MS, type Presence, PresenceWriter } from "./presence.ts";
+export { connectRedis } from "./redis.ts";
+export { repeat } from "./repeat.ts";
+export { type RunningService, type ServiceContext, stopInOrder } from "./service.ts";
+export { inSpan, startTracing, type Tracing } from "./tracing.ts";

@@ -1,0 +1,7 @@
+version: v2
+lint:
+  use: [STANDARD]
+  # A method that returns one resource returns it bare, so that REST replies are not wrapped.
+  except: [RPC_REQUEST_RESPONSE_UNIQUE, RPC_RESPONSE_STANDARD_NAME]
+breaking:
+  use: [FILE]
