@@ -1,0 +1,44 @@
+# The steps of a target depend on their order, also under `make -j`.
+.NOTPARALLEL:
+.PHONY: help setup build run test lint format bench package clean packages generated
+
+help: ## List these targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' Makefile
+
+setup: packages ## Install what is missing: pnpm, packages, NATS, Redis and PostgreSQL
+	@scripts/setup/servers
+
+build: packages ## Build the command, node_modules/.bin/apnk (needs no servers)
+	@scripts/bundle build
+
+run: setup build ## Start a node with a few simulated vehicles (ARGS go to `apnk up`)
+	@exec node_modules/.bin/apnk up --demo $(ARGS)
+
+test: setup build ## Run the tests (ARGS go to vitest, such as a path)
+	@node_modules/.bin/vitest run $(ARGS)
+
+lint: generated ## Check style, the API's definition and types
+	node_modules/.bin/biome check --error-on-warnings
+	scripts/pnpm --silent --filter @apnk/contracts lint
+	node_modules/.bin/tsc
+	node_modules/.bin/tsc --project scripts
+
+format: packages ## Format the code and the API's definition
+	node_modules/.bin/biome check --write
+	scripts/pnpm --filter @apnk/contracts exec buf format --write ../../proto
+
+bench: setup build ## Measure a node against a server that stores nothing (takes ARGS)
+	@exec scripts/run test/bench/main.ts $(ARGS)
+
+package: build ## Make the npm tarball, apnk-VERSION.tgz
+	@npm pack --loglevel=warn
+
+clean: ## Delete what was built; keep installed packages and any node's data
+	rm -rf dist packages/contracts/generated apnk-*.tgz node_modules/.bin/apnk node_modules/.cache/apnk
+	rm -rf packages/testkit/node_modules/.cache
+
+packages:
+	@scripts/setup/packages
+
+generated: packages
+	@scripts/bundle generate

@@ -1,0 +1,24 @@
+import { spawnSync } from "node:child_process";
+import { isUpToDate, recordStep } from "./stamp.ts";
+
+const SOURCES = [
+  "proto",
+  "packages/contracts/buf.gen.yaml",
+  "packages/contracts/package.json",
+  "pnpm-lock.yaml",
+];
+
+export function generateContracts(): void {
+  if (isUpToDate("contracts")) {
+    return;
+  }
+  const startedAtMs = Date.now();
+  console.error("Generating code from proto/");
+  const { status } = spawnSync("scripts/pnpm", ["--silent", "--filter", "@apnk/contracts", "generate"], {
+    stdio: ["ignore", process.stderr, process.stderr],
+  });
+  if (status !== 0) {
+    throw new Error("Code generation failed.");
+  }
+  recordStep("contracts", startedAtMs, SOURCES, "packages/contracts/generated");
+}
