@@ -15,6 +15,7 @@ run: setup build ## Start a node with a few simulated vehicles (ARGS go to `apnk
 	@exec node_modules/.bin/apnk up --demo $(ARGS)
 
 test: setup build ## Run the tests (ARGS go to vitest, such as a path)
+	@command -v ps >/dev/null || scripts/setup/apt-install procps
 	@node_modules/.bin/vitest run $(ARGS)
 
 lint: generated ## Check style, the API's definition and types

@@ -19,7 +19,7 @@ const WATCHDOG = [
   'trap "" INT TERM; cd /; read -r _',
   "kill -INT 0; kill -CONT 0",
   `n=${STOP_GRACE_MS / 100}`,
-  'while kill -0 "$1" && [ $((n -= 1)) -gt 0 ]; do sleep 0.1; done',
+  'while kill -0 "$1" && ! grep -qs "^State:.Z" "/proc/$1/status" && [ $((n -= 1)) -gt 0 ]; do sleep 0.1; done',
   "kill -KILL 0",
 ].join("; ");
 
