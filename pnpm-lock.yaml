@@ -112,7 +112,11 @@ importers:
         specifier: 2.23.11
         version: 2.23.11
 
-  packages/egts: {}
+  packages/egts:
+    devDependencies:
+      '@apnk/testkit':
+        specifier: workspace:*
+        version: link:../testkit
 
   packages/link:
     dependencies:

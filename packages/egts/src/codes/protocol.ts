@@ -35,11 +35,11 @@ export const SubrecordType = {
   accelData: 20,
   /** Editions of the standard disagree on 20 and 21, so in TELEDATA either may hold either. */
   stateOrAccelData: 21,
-  loopInData: 22,
+  loopinData: 22,
   absDigSensData: 23,
   absAnSensData: 24,
   absCntrData: 25,
-  absLoopInData: 26,
+  absLoopinData: 26,
   liquidLevelSensor: 27,
   passengersCounters: 28,
 

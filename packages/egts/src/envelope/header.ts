@@ -3,6 +3,7 @@ import { ResultCode } from "../codes/result-code.ts";
 import { EgtsError } from "../error.ts";
 import { crc8, crc16 } from "../wire/crc.ts";
 import { getU8, getU16, setU16 } from "../wire/integers.ts";
+import { setParts, totalLength } from "../wire/parts.ts";
 import { checkInteger, checkLength, MAX_U8, MAX_U16 } from "../wire/range.ts";
 
 /** Annex 6, 5.3. */
@@ -115,19 +116,15 @@ export function readHeader(bytes: Uint8Array, offset = 0): Header | undefined {
 
 /** Makes a packet whose SFRD is `parts` joined. For a RESPONSE, the first part is RPID and the result. */
 export function writePacket(head: PacketHead, parts: readonly Uint8Array[]): Uint8Array {
-  let dataLength = 0;
-  for (const part of parts) dataLength += part.length;
+  const dataLength = totalLength(parts);
   const headerLength = head.route === undefined ? PLAIN_HEADER_BYTES : ROUTED_HEADER_BYTES;
   const packetLength = checkLength("the packet", packetLengthOf(headerLength, dataLength), MAX_PACKET_BYTES);
 
   const bytes = new Uint8Array(packetLength);
   writeHeader(bytes, head, headerLength, dataLength);
-  let at = headerLength;
-  for (const part of parts) {
-    bytes.set(part, at);
-    at += part.length;
-  }
-  if (dataLength > 0) setU16(bytes, at, crc16(bytes, headerLength, at));
+  setParts(bytes, headerLength, parts);
+  const dataEnd = headerLength + dataLength;
+  if (dataLength > 0) setU16(bytes, dataEnd, crc16(bytes, headerLength, dataEnd));
   return bytes;
 }
 
