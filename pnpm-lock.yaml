@@ -237,6 +237,9 @@ importers:
       '@apnk/contracts':
         specifier: workspace:*
         version: link:../../packages/contracts
+      '@apnk/egts':
+        specifier: workspace:*
+        version: link:../../packages/egts
       '@apnk/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime

@@ -1,0 +1,109 @@
+import type { Methods } from "@apnk/contracts";
+import type { AdmissionServiceDefinition, Login, OidClaim, RefusalNote, Verdict } from "@apnk/contracts/bus";
+import { RefusalReason } from "@apnk/contracts/v1";
+import type { Queryable } from "@apnk/runtime";
+import { createUnits, findByNames, findByOids, saveTerminals } from "../storage/credentials.ts";
+import { clearRefusals, noteRefusals } from "../storage/refusals.ts";
+import { PasswordChecker } from "./passwords.ts";
+import {
+  type Admit,
+  type Claimant,
+  identify,
+  type KnownUnit,
+  namesOf,
+  refusalOfOid,
+  refusalOfTerminal,
+} from "./policy.ts";
+
+interface Decision<Request> {
+  request: Request;
+  claimant: Claimant;
+  refusal: RefusalReason | undefined;
+}
+
+export function admissionService(database: Queryable, admit: Admit): Methods<AdmissionServiceDefinition> {
+  const passwords = new PasswordChecker();
+
+  async function decideLogin(login: Login, registry: Map<string, KnownUnit>): Promise<Decision<Login>> {
+    const claimant = identify(namesOf(login.terminal), registry);
+    if (!claimant) {
+      const nameless = { id: hostOf(login.remoteAddress), known: undefined };
+      return { request: login, claimant: nameless, refusal: RefusalReason.REFUSAL_REASON_NO_IDENTITY };
+    }
+    const hash = claimant.known?.passwordHash;
+    const matches =
+      hash && login.password !== undefined ? await passwords.matches(login.password, hash) : undefined;
+    return { request: login, claimant, refusal: refusalOfTerminal(claimant, admit, matches) };
+  }
+
+  async function decideOids(claims: OidClaim[]): Promise<Decision<OidClaim>[]> {
+    const oids = claims.map(({ oid }) => oid);
+    const [byName, byOid] = await Promise.all([findByNames(database, oids), findByOids(database, oids)]);
+    return claims.map((claim) => {
+      const known = byName.get(claim.oid) ?? byOid.get(claim.oid);
+      const claimant = { id: known?.id ?? claim.oid, known };
+      return { request: claim, claimant, refusal: refusalOfOid(claimant, admit, claim) };
+    });
+  }
+
+  function createNewcomers(decisions: Decision<unknown>[]): Promise<void> {
+    const newcomers = decisions.filter(({ claimant, refusal }) => !refusal && !claimant.known);
+    return createUnits(database, newcomers.map(idOf));
+  }
+
+  return {
+    async logIn({ logins }) {
+      const names = logins.flatMap(({ terminal }) => namesOf(terminal));
+      const registry = await findByNames(database, names);
+      const decisions = await Promise.all(logins.map((login) => decideLogin(login, registry)));
+      const admitted = decisions.filter(({ refusal }) => !refusal);
+      const descriptions = admitted.map((one) => ({ unitId: idOf(one), terminal: one.request.terminal }));
+
+      await createNewcomers(decisions);
+      await saveTerminals(database, descriptions, { isLogin: true });
+      await clearRefusals(database, admitted.map(idOf));
+      await noteRefusals(database, decisions.filter(isFinal).flatMap(noteOf));
+      return { verdicts: decisions.map(verdictOf) };
+    },
+
+    async resolve({ claims }) {
+      const decisions = await decideOids(claims);
+      await createNewcomers(decisions);
+      await noteRefusals(database, decisions.flatMap(noteOf));
+      return { verdicts: decisions.map(verdictOf) };
+    },
+
+    async describe({ descriptions }) {
+      await saveTerminals(database, descriptions, { isLogin: false });
+      return {};
+    },
+
+    async noteRefusals({ notes }) {
+      await noteRefusals(database, notes);
+      return {};
+    },
+  };
+}
+
+function idOf({ claimant }: Decision<unknown>): string {
+  return claimant.id;
+}
+
+/** A terminal that gave no password is about to be asked for it. */
+function isFinal({ refusal }: Decision<Login>): boolean {
+  return refusal !== RefusalReason.REFUSAL_REASON_PASSWORD_MISSING;
+}
+
+function noteOf({ request, claimant, refusal }: Decision<Login | OidClaim>): RefusalNote[] {
+  if (!refusal) return [];
+  const imei = "oid" in request ? "" : (request.terminal?.imei ?? "");
+  return [{ id: claimant.id, platform: false, imei, reason: refusal, remoteAddress: request.remoteAddress }];
+}
+
+function verdictOf({ claimant, refusal }: Decision<unknown>): Verdict {
+  return { unitId: claimant.id, refusal: refusal ?? RefusalReason.REFUSAL_REASON_UNSPECIFIED };
+}
+
+function hostOf(remoteAddress: string): string {
+  return remoteAddress.replace(/:\d+$/, "");
+}

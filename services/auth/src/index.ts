@@ -1,0 +1,28 @@
+import { Events } from "@apnk/contracts";
+import { AdmissionServiceDefinition } from "@apnk/contracts/bus";
+import { UnitServiceDefinition } from "@apnk/contracts/v1";
+import { findPresence, type RunningService, repeat, type ServiceContext, stopInOrder } from "@apnk/runtime";
+import { admissionService } from "./admission/service.ts";
+import { unitService } from "./registry/service.ts";
+import { trimRefusals } from "./storage/refusals.ts";
+import { schema } from "./storage/schema.ts";
+
+const TRIM_PAUSE_MS = 10_000;
+
+export async function startAuth(context: ServiceContext): Promise<RunningService> {
+  const { config, bus, redis, log } = context;
+  const database = await context.openDatabase(schema);
+  const units = unitService({
+    database,
+    // Without Redis the registry is still worth reading.
+    findPresence: (unitIds) => findPresence(redis, unitIds).catch(() => new Map()),
+    announce: (change) => bus.publish(Events.registryChanged, change),
+  });
+
+  const parts = [
+    bus.serve(AdmissionServiceDefinition, admissionService(database, config.terminals.admit)),
+    bus.serve(UnitServiceDefinition, units),
+    repeat("trim the list of refusals", TRIM_PAUSE_MS, log, () => trimRefusals(database)),
+  ];
+  return { stop: () => stopInOrder(parts) };
+}

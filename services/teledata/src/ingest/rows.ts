@@ -1,0 +1,130 @@
+import type { Delivery } from "@apnk/contracts/bus";
+import {
+  EgtsError,
+  PositionSource,
+  type ProtocolVersion,
+  peekPosition,
+  type RecordSpan,
+  ResultCode,
+  type SubrecordSpan,
+  SubrecordType,
+  scanRecords,
+  scanSubrecords,
+  writeRecord,
+} from "@apnk/egts";
+import { digestOf, type Hash64 } from "./digest.ts";
+
+/** The values of the `alarm` column. */
+export const StoredAlarm = { none: 0, panicButton: 1, emergencyCall: 2 } as const;
+
+/** No terminal can have spoken EGTS before Order 285 was signed; such times come from a clock that was reset. */
+const EARLIEST_REAL_TIME = Date.UTC(2012, 6, 31) / 1000;
+
+/** A row of teledata.records. Times are Unix seconds. */
+export interface Row {
+  unitId: string;
+  time: number;
+  digest: bigint;
+  bytes: Uint8Array;
+  version: ProtocolVersion;
+  positions: number;
+  isPart: boolean;
+  hasFix: boolean;
+  badClock: boolean;
+  alarm: number;
+}
+
+export interface Receipt {
+  time: number;
+  clockToleranceSeconds: number;
+  hash: Hash64;
+}
+
+export interface Batch {
+  rows: Row[];
+  /** Those of `rows` that had no time, and carry the receipt's. */
+  untimed: Row[];
+  /** A result code for each record. */
+  statuses: number[];
+  refusals: { unitId: string; error: EgtsError }[];
+}
+
+/** Turns records into rows. A record that cannot be read is refused alone. */
+export function readBatch(deliveries: Delivery[], receipt: Receipt): Batch {
+  const batch: Batch = { rows: [], untimed: [], statuses: [], refusals: [] };
+  for (const delivery of deliveries) {
+    const { records, unitId } = delivery;
+    for (const record of scanRecords(records, 0, records.length, versionOf(delivery))) {
+      try {
+        addRecord(batch, delivery, record, receipt);
+        batch.statuses.push(ResultCode.ok);
+      } catch (error) {
+        if (!(error instanceof EgtsError)) throw error;
+        batch.statuses.push(error.code);
+        batch.refusals.push({ unitId, error });
+      }
+    }
+  }
+  return batch;
+}
+
+function versionOf(delivery: Delivery): ProtocolVersion {
+  return delivery.protocolVersion === 2 ? 2 : 1;
+}
+
+function addRecord(batch: Batch, delivery: Delivery, record: RecordSpan, receipt: Receipt): void {
+  const subrecords = scanSubrecords(delivery.records, record.dataStart, record.end);
+  const bytes = delivery.records.subarray(record.start, record.end);
+  const row = rowOf(bytes, subrecords, delivery, record, receipt);
+  batch.rows.push(row);
+
+  if (row.positions === 0 && record.time === undefined && delivery.packetTime === 0) batch.untimed.push(row);
+  if (row.positions < 2) return;
+  for (const point of splitAtPositions(subrecords)) {
+    const data = delivery.records.subarray(point[0]?.start, point.at(-1)?.end);
+    const part = rowOf(writeRecord(record, data, row.version), point, delivery, record, receipt);
+    part.isPart = true;
+    batch.rows.push(part);
+  }
+}
+
+/** A row is dated by its first position, or else by TM, or else by the receipt. */
+function rowOf(
+  bytes: Uint8Array,
+  subrecords: SubrecordSpan[],
+  delivery: Delivery,
+  record: RecordSpan,
+  receipt: Receipt,
+): Row {
+  const version = versionOf(delivery);
+  const positions = subrecords
+    .filter(({ type }) => type === SubrecordType.posData)
+    .map((span) => peekPosition(delivery.records, span, version));
+  const [first] = positions;
+  const time = first?.time ?? record.time ?? (delivery.packetTime || receipt.time);
+  const isOnlyPoint = first !== undefined && positions.length === 1;
+
+  return {
+    unitId: delivery.unitId,
+    time,
+    digest: digestOf({ bytes: delivery.records, subrecords, version, evid: record.evid }, receipt.hash),
+    bytes,
+    version,
+    positions: positions.length,
+    isPart: false,
+    hasFix: isOnlyPoint && first.valid && (first.latitude !== 0 || first.longitude !== 0),
+    badClock: time < EARLIEST_REAL_TIME || time > receipt.time + receipt.clockToleranceSeconds,
+    alarm: positions.reduce((worst, { source }) => Math.max(worst, alarmOf(source)), 0),
+  };
+}
+
+function alarmOf(source: number): number {
+  if (source === PositionSource.emergencyCall) return StoredAlarm.emergencyCall;
+  return source === PositionSource.panicButton ? StoredAlarm.panicButton : StoredAlarm.none;
+}
+
+/** Sensors belong to the position before them; any ahead of the first position belong to that one. */
+function splitAtPositions(subrecords: SubrecordSpan[]): SubrecordSpan[][] {
+  const starts = subrecords.flatMap(({ type }, index) => (type === SubrecordType.posData ? [index] : []));
+  return starts.map((start, index) => subrecords.slice(index === 0 ? 0 : start, starts[index + 1]));
+}

@@ -1,0 +1,64 @@
+import type { Config } from "@apnk/config";
+import type { Methods } from "@apnk/contracts";
+import type { ArchiveServiceDefinition } from "@apnk/contracts/bus";
+import { Counter, Histogram, type Log, type Queryable, type Registry } from "@apnk/runtime";
+import { insertRows } from "../storage/insert.ts";
+import { dateAsEarlierCopies } from "../storage/untimed.ts";
+import type { Hash64 } from "./digest.ts";
+import { type Batch, readBatch } from "./rows.ts";
+
+export interface ArchiveDependencies {
+  database: Queryable;
+  settings: Config["teledata"];
+  hash: Hash64;
+  nowMs(): number;
+  metrics: Registry;
+  log: Log;
+}
+
+export function archiveService(dependencies: ArchiveDependencies): Methods<ArchiveServiceDefinition> {
+  const { database, settings, hash, nowMs, metrics, log } = dependencies;
+  const records = new Counter({
+    name: "apnk_teledata_records_total",
+    help: "Records given to the archive, by outcome: stored, duplicate or malformed.",
+    labelNames: ["outcome"],
+    registers: [metrics],
+  });
+  const commitSeconds = new Histogram({
+    name: "apnk_teledata_commit_seconds",
+    help: "Time to store and commit one batch.",
+    registers: [metrics],
+  });
+
+  function report({ statuses, refusals }: Batch, stored: number): void {
+    records.inc({ outcome: "stored" }, stored);
+    records.inc({ outcome: "duplicate" }, statuses.length - refusals.length - stored);
+    records.inc({ outcome: "malformed" }, refusals.length);
+    const [first] = refusals;
+    if (!first) return;
+    log.warn(
+      { unit: first.unitId, cause: first.error.message, count: refusals.length },
+      "refused malformed records",
+    );
+  }
+
+  return {
+    async store({ deliveries }) {
+      const receivedAt = new Date(nowMs());
+      const time = Math.floor(receivedAt.getTime() / 1000);
+      const batch = readBatch(deliveries, {
+        time,
+        clockToleranceSeconds: settings.clockToleranceSeconds,
+        hash,
+      });
+
+      const stopTimer = commitSeconds.startTimer();
+      await dateAsEarlierCopies(database, batch.untimed, settings.resendWindowSeconds);
+      const stored = await insertRows(database, batch.rows, receivedAt);
+      stopTimer();
+
+      report(batch, stored);
+      return { statuses: Uint8Array.from(batch.statuses) };
+    },
+  };
+}

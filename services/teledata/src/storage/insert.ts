@@ -1,0 +1,66 @@
+import {
+  asciiArray,
+  byteaArray,
+  int4Array,
+  int8Array,
+  type Queryable,
+  type Statement,
+  timestampArray,
+} from "@apnk/runtime";
+import type { Row } from "../ingest/rows.ts";
+
+/** Any constant; it names the advisory lock that orders the journal. */
+const JOURNAL_LOCK = 0x61706e6b;
+
+/**
+ * Rows go in by key, so that two batches with the same records cannot deadlock.
+ *
+ * The journal's id is drawn under a lock that lasts until the commit. So ids become visible in order, and a
+ * cursor that has passed an id never misses a smaller one. The lock is taken only after the rows are in,
+ * which leaves concurrent batches to take turns for the commit alone.
+ */
+const INSERT_BATCH: Statement = {
+  name: "insert-batch",
+  text: `
+    WITH batch AS (
+      SELECT unnest($1::text[]) COLLATE "C" AS unit_id, unnest($2::timestamptz[]) AS time,
+        unnest($3::bigint[]) AS digest, unnest($4::integer[]) AS traits, unnest($5::bytea[]) AS bytes
+    ), stored AS (
+      INSERT INTO teledata.records
+        (unit_id, time, digest, received_at, bytes, is_part, has_fix, bad_clock, version, alarm, positions)
+      SELECT unit_id, time, digest, $6, bytes,
+        traits & 1 > 0, traits & 2 > 0, traits & 4 > 0, traits >> 4 & 15, traits >> 8 & 15, traits >> 12
+      FROM batch
+      ORDER BY unit_id, time, digest
+      ON CONFLICT DO NOTHING
+      RETURNING unit_id, time, version, alarm, bytes, is_part
+    ), fresh AS (
+      SELECT array_agg(unit_id) AS unit_ids, array_agg(time) AS times, array_agg(version) AS versions,
+        array_agg(alarm) AS alarms, array_agg(bytes) AS records
+      FROM stored WHERE NOT is_part HAVING count(*) > 0
+    ), in_turn AS MATERIALIZED (
+      SELECT fresh.*, pg_advisory_xact_lock(${JOURNAL_LOCK}) FROM fresh
+    )
+    INSERT INTO teledata.journal (received_at, unit_ids, times, versions, alarms, records)
+    SELECT $6, unit_ids, times, versions, alarms, records FROM in_turn
+    RETURNING cardinality(times) AS count`,
+};
+
+/** The small columns travel as one number, which the statement takes apart. */
+function traitsOf(row: Row): number {
+  const flags = (row.isPart ? 1 : 0) | (row.hasFix ? 2 : 0) | (row.badClock ? 4 : 0);
+  return flags | (row.version << 4) | (row.alarm << 8) | (row.positions << 12);
+}
+
+/** Stores and journals a batch in one statement. Gives the number of records that were not there before. */
+export async function insertRows(database: Queryable, rows: Row[], receivedAt: Date): Promise<number> {
+  const [journalled] = await database.query<{ count: number }>(INSERT_BATCH, [
+    asciiArray(rows, (row) => row.unitId),
+    timestampArray(rows, (row) => row.time),
+    int8Array(rows, (row) => row.digest),
+    int4Array(rows, traitsOf),
+    byteaArray(rows, (row) => row.bytes),
+    receivedAt,
+  ]);
+  return journalled?.count ?? 0;
+}
