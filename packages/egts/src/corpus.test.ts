@@ -1,8 +1,8 @@
 import { corpusPackets, corpusStream, hasCorpus } from "@apnk/testkit";
 import { describe, expect, it } from "vitest";
+import { toHex } from "./fixtures/bytes.ts";
 import { decodePacket, encodePacket, subrecordTypeOf } from "./index.ts";
 
-const toHex = (bytes) => Buffer.from(bytes).toString("hex");
 const sevenPlaces = (degrees) => Number(degrees.toFixed(7));
 
 function summarise(packet) {
