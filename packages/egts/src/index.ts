@@ -57,7 +57,7 @@ export {
   Confirmation,
 } from "./subrecords/commands/command-data.ts";
 export { type MsdData, MsdFormat, type RawMsdData, type RecentPosition } from "./subrecords/ecall/msd.ts";
-export type { TrackData, TrackFix, TrackPoint } from "./subrecords/ecall/track.ts";
+export type { TrackData, TrackPoint } from "./subrecords/ecall/track.ts";
 export {
   type ObjectHeader,
   ObjectTarget,
@@ -68,7 +68,7 @@ export {
 export type { Leftovers } from "./subrecords/leftovers.ts";
 export type { MobileNetwork } from "./subrecords/mobile-network.ts";
 export type { ModuleVersion } from "./subrecords/module-version.ts";
-export type { Place } from "./subrecords/place.ts";
+export type { Fix, Place } from "./subrecords/place.ts";
 export type { RecordResponse } from "./subrecords/record-response.ts";
 export {
   decodeSubrecord,

@@ -12,7 +12,7 @@ interface DecodeOptions {
 }
 
 /** A packet starts with a digit and has no dot or slash, which sets it apart from a mistyped path. */
-const LOOKS_LIKE_HEX = /^[\s"'\\x]*\d[^./]*$/;
+const LOOKS_LIKE_HEX = /^(?:[\s"']|\\x)*(\d[^./]*)?$/;
 
 const DETAILS = `
 The input is hex or binary, up to ${MAX_INPUT_MIB} MiB, with packets joined, one to a line or wrapped.

@@ -10,6 +10,13 @@ export interface Place {
   longitude: number;
 }
 
+/** Where a vehicle is and how it moves. */
+export interface Fix extends Place {
+  speedKmh: number;
+  /** Degrees clockwise from north. */
+  course: number;
+}
+
 const COURSE_HIGH_BIT = 0x8000;
 const MAX_COURSE = 0x1ff;
 

@@ -4,26 +4,20 @@ import type { FieldReader } from "../field-reader.ts";
 import type { FieldWriter } from "../field-writer.ts";
 import { type Leftovers, restoreSpareBits, spareBitsOf } from "../leftovers.ts";
 import {
+  type Fix,
   hemisphereBitsOf,
   idleHemisphereBits,
-  type Place,
   readCourse,
   toPlace,
   writePlace,
   writeSpeedAndCourse,
 } from "../place.ts";
 
-export interface TrackFix extends Place {
-  speedKmh: number;
-  /** Degrees clockwise from north. */
-  course: number;
-}
-
 export interface TrackPoint extends Pick<Leftovers, "spareBits"> {
   /** RTM, in steps of 100 up to 3100. For the first point it counts from `time`. */
   sincePreviousMs: number;
   /** Left out when the terminal had no good fix at that moment. */
-  fix?: TrackFix;
+  fix?: Fix;
 }
 
 /** The vehicle's path around a crash (annex 8, 2.6). */
@@ -64,7 +58,7 @@ function readPoint(reader: FieldReader): TrackPoint {
   };
 }
 
-function readFix(reader: FieldReader, flags: number): TrackFix {
+function readFix(reader: FieldReader, flags: number): Fix {
   const place = toPlace(reader.u32("latitude"), reader.u32("longitude"), flags);
   const speedWord = reader.u16("speedKmh");
   return { ...place, speedKmh: (speedWord & SPEED) / STEPS_PER_KMH, course: readCourse(reader, speedWord) };

@@ -8,9 +8,9 @@ import type { FieldWriter } from "../field-writer.ts";
 import { type Leftovers, restoreSpareBits, spareBitsOf } from "../leftovers.ts";
 import { fromNid, type MobileNetwork, NID_RESERVED, toNid } from "../mobile-network.ts";
 import {
+  type Fix,
   hemisphereBitsOf,
   idleHemisphereBits,
-  type Place,
   readCourse,
   toPlace,
   writePlace,
@@ -26,14 +26,11 @@ export interface Cell extends MobileNetwork {
 }
 
 /** One point of a track (annex 7, 2.3). */
-export interface PosData extends Place, Leftovers {
+export interface PosData extends Fix, Leftovers {
   kind: "posData";
   /** NTM, in Unix seconds. */
   time: number;
   valid: boolean;
-  speedKmh: number;
-  /** Degrees clockwise from north. */
-  course: number;
   moving: boolean;
   fix3d: boolean;
   /** CS: the coordinates are in PZ-90.02, not WGS-84. */
