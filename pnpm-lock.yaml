@@ -218,9 +218,15 @@ importers:
       '@apnk/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime
+      '@bufbuild/protobuf':
+        specifier: ^2.17.0
+        version: 2.17.0
       '@grpc/grpc-js':
         specifier: ^1.14.7
         version: 1.14.7
+      '@opentelemetry/api':
+        specifier: ~1.9.1
+        version: 1.9.1
       fastify:
         specifier: ^5.12.10
         version: 5.12.10
@@ -300,9 +306,18 @@ importers:
       '@apnk/egts':
         specifier: workspace:*
         version: link:../packages/egts
+      '@apnk/runtime':
+        specifier: workspace:*
+        version: link:../packages/runtime
       '@apnk/testkit':
         specifier: workspace:*
         version: link:../packages/testkit
+      '@grpc/grpc-js':
+        specifier: ^1.14.7
+        version: 1.14.7
+      '@grpc/proto-loader':
+        specifier: ^0.8.1
+        version: 0.8.1
       '@types/pg':
         specifier: ^8.15.0
         version: 8.23.1

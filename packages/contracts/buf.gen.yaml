@@ -15,5 +15,6 @@ plugins:
       - stringEnums=true
       - unrecognizedEnum=false
       - emitDefaultValues=json-methods
+      - outputTypeAnnotations=static-only
       - useExactTypes=false
       - esModuleInterop=true

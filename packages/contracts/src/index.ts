@@ -10,3 +10,5 @@ export {
 export { type EventDefinition, Events } from "./events.ts";
 export type { MessageCodec, MethodDefinition, Methods, ServiceDefinition } from "./service.ts";
 export { isUnavailable, ServiceError, STATUSES, type Status } from "./service-error.ts";
+export { parseTime } from "./time.ts";
+export { isSendableToken } from "./token.ts";

@@ -1,5 +1,7 @@
 /** A protobuf message's codec, as ts-proto generates it. */
 export interface MessageCodec<Message> {
+  /** The full name, such as apnk.v1.Unit. */
+  readonly $type: string;
   encode(message: Message): { finish(): Uint8Array };
   decode(bytes: Uint8Array): Message;
   fromJSON(json: unknown): Message;

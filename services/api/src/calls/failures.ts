@@ -1,0 +1,27 @@
+import { ServiceError, type Status } from "@apnk/contracts";
+import type { Log } from "@apnk/runtime";
+import { status as Grpc } from "@grpc/grpc-js";
+
+/** As in google/rpc/code.proto. */
+export const CODES: Readonly<Record<Status, { grpc: Grpc; http: number }>> = {
+  INVALID_ARGUMENT: { grpc: Grpc.INVALID_ARGUMENT, http: 400 },
+  FAILED_PRECONDITION: { grpc: Grpc.FAILED_PRECONDITION, http: 400 },
+  UNAUTHENTICATED: { grpc: Grpc.UNAUTHENTICATED, http: 401 },
+  PERMISSION_DENIED: { grpc: Grpc.PERMISSION_DENIED, http: 403 },
+  NOT_FOUND: { grpc: Grpc.NOT_FOUND, http: 404 },
+  ALREADY_EXISTS: { grpc: Grpc.ALREADY_EXISTS, http: 409 },
+  RESOURCE_EXHAUSTED: { grpc: Grpc.RESOURCE_EXHAUSTED, http: 429 },
+  INTERNAL: { grpc: Grpc.INTERNAL, http: 500 },
+  UNAVAILABLE: { grpc: Grpc.UNAVAILABLE, http: 503 },
+};
+
+export function invalid(message: string): ServiceError {
+  return new ServiceError("INVALID_ARGUMENT", message);
+}
+
+/** An unexpected error goes to the log, and the caller learns only that there was one. */
+export function forCaller(error: unknown, method: string, log: Log): ServiceError {
+  if (error instanceof ServiceError) return error;
+  log.error({ err: error, method }, "a call failed unexpectedly");
+  return new ServiceError("INTERNAL", "the call failed; the node's log has the cause");
+}

@@ -1,0 +1,26 @@
+import type { RunningService, ServiceContext } from "@apnk/runtime";
+import { createGateway } from "./calls/gateway.ts";
+import { tokenCheck } from "./calls/token.ts";
+import { startGrpc } from "./grpc/server.ts";
+import { methodTable } from "./methods/table.ts";
+import { startRest } from "./rest/server.ts";
+
+export async function startApi(context: ServiceContext, adminToken: string): Promise<RunningService> {
+  const { config, bus, log, monitor } = context;
+  const methods = methodTable(bus);
+  const gateway = createGateway({ checkToken: tokenCheck(adminToken), metrics: monitor.metrics, log });
+
+  const rest = await startRest(config.listen.http, { methods, gateway, monitor, log });
+  try {
+    const grpc = await startGrpc(config.listen.grpc, methods, gateway);
+    return {
+      endpoints: { http: [rest.endpoint], grpc: [grpc.endpoint] },
+      stop: async () => {
+        await Promise.all([rest.stop(), grpc.stop()]);
+      },
+    };
+  } catch (error) {
+    await rest.stop();
+    throw error;
+  }
+}

@@ -1,0 +1,21 @@
+import type { Endpoint } from "@apnk/config";
+import type { Stoppable } from "@apnk/runtime";
+
+/** For a body, a gRPC message, or a URL with its headers. 10,000 of the longest unit ids fit. */
+export const MAX_REQUEST_BYTES = 256 * 1024;
+
+const STOP_GRACE_MS = 5000;
+
+export interface Listener extends Stoppable {
+  endpoint: Endpoint;
+}
+
+/** Lets the calls under way finish, but does not wait for ever on a client that has stalled. */
+export async function closeWithGrace(closing: PromiseLike<unknown>, cutOff: () => void): Promise<void> {
+  const timer = setTimeout(cutOff, STOP_GRACE_MS);
+  try {
+    await closing;
+  } finally {
+    clearTimeout(timer);
+  }
+}

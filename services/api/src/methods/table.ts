@@ -1,0 +1,25 @@
+import { TeledataServiceDefinition, UnitServiceDefinition } from "@apnk/contracts/v1";
+import type { Bus } from "@apnk/runtime";
+import { type ApiMethod, expose } from "./method.ts";
+import { withLastPositions } from "./units.ts";
+
+/** Every method of the API. The services that own the data answer on the bus. */
+export function methodTable(bus: Bus): ApiMethod[] {
+  const teledata = bus.client(TeledataServiceDefinition);
+  const units = withLastPositions(bus.client(UnitServiceDefinition), teledata);
+
+  return [
+    ...expose(UnitServiceDefinition, {
+      listUnits: { route: "GET /api/v1/units", handle: units.listUnits },
+      getUnit: { route: "GET /api/v1/units/{unitId}", handle: units.getUnit },
+      registerUnit: { route: "PUT /api/v1/units/{unitId}", handle: units.registerUnit },
+      unregisterUnit: { route: "DELETE /api/v1/units/{unitId}", handle: units.unregisterUnit },
+      listRefusals: { route: "GET /api/v1/refusals", handle: units.listRefusals },
+    }),
+    ...expose(TeledataServiceDefinition, {
+      listPositions: { route: "GET /api/v1/units/{unitId}/positions", handle: teledata.listPositions },
+      listReadings: { route: "GET /api/v1/units/{unitId}/readings", handle: teledata.listReadings },
+      getLastPositions: { route: "GET /api/v1/last-positions", handle: teledata.getLastPositions },
+    }),
+  ];
+}
