@@ -1,0 +1,30 @@
+import { type Config, formatEndpoint, type ListenerConfig, loadConfig } from "@apnk/config";
+import { printLines } from "../output/print.ts";
+import { type Fact, factLines } from "../output/table.ts";
+
+const SERVER_NAMES = { nats: "NATS", redis: "Redis", postgres: "PostgreSQL" } as const;
+
+export async function checkConfig(path: string): Promise<void> {
+  const config = await loadConfig(path, process.env);
+  await printLines([`${path} is valid.`, ...factLines(summarise(config))]);
+}
+
+/** Passwords and the servers' URLs, which hold more of them, stay out. */
+function summarise({ address, listen, terminals, peers, servers }: Config): Fact[] {
+  const serverPlaces = Object.entries(SERVER_NAMES).map(
+    ([key, name]) => `${servers[key as keyof typeof SERVER_NAMES] ? "outside" : "private"} ${name}`,
+  );
+  return [
+    ["Address", String(address)],
+    ["EGTS", listen.egts.map(describeListener).join(", ")],
+    ["REST", formatEndpoint(listen.http)],
+    ["gRPC", formatEndpoint(listen.grpc)],
+    ["Admits", terminals.admit === "open" ? "any terminal" : "registered terminals"],
+    ["Peers", peers.map((peer) => `${peer.address} (${peer.allow.join(", ")})`).join(", ") || "none"],
+    ["Servers", serverPlaces.join(", ")],
+  ];
+}
+
+function describeListener({ at, version }: ListenerConfig): string {
+  return `${formatEndpoint(at)} (version ${version})`;
+}

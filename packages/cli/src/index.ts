@@ -1,0 +1,13 @@
+import type { Command } from "commander";
+import { addConfigCommand } from "./config/command.ts";
+import { addDecodeCommand } from "./decode/command.ts";
+import { addTrackCommand } from "./track/command.ts";
+import { addUnitsCommand } from "./units/command.ts";
+
+/** Each command loads its heavy code only when it runs, and throws a plain Error for the program to print. */
+export function addTools(program: Command): void {
+  addUnitsCommand(program);
+  addTrackCommand(program);
+  addDecodeCommand(program);
+  addConfigCommand(program);
+}

@@ -1,0 +1,89 @@
+import type { MethodDefinition, Methods, ServiceDefinition } from "@apnk/contracts";
+import {
+  Client,
+  connectivityState,
+  credentials,
+  type ServiceError as GrpcError,
+  Metadata,
+  status,
+} from "@grpc/grpc-js";
+import { escapeControls } from "../output/escape.ts";
+import { type NodeSettings, readSettings, WHERE_THE_TOKEN_IS } from "./settings.ts";
+
+/** Longer than the node waits for its own services, so that its account of a failure arrives first. */
+const CALL_TIMEOUT_MS = 30_000;
+
+/** A gRPC connection to a node. Its calls fail with messages that are ready to print. */
+export class NodeConnection {
+  readonly #server: string;
+  readonly #metadata = new Metadata();
+  readonly #grpc: Client;
+
+  constructor({ server, token }: NodeSettings) {
+    this.#server = server;
+    this.#metadata.set("authorization", `Bearer ${token}`);
+    this.#grpc = new Client(`dns:${server}`, credentials.createInsecure(), {
+      // A full page of positions is larger than the default of 4 MB.
+      "grpc.max_receive_message_length": -1,
+      // The token is for the node alone, whatever http_proxy says.
+      "grpc.enable_http_proxy": 0,
+      "grpc.service_config_disable_resolution": 1,
+    });
+  }
+
+  client<Definition extends ServiceDefinition>(service: Definition): Methods<Definition> {
+    const calls = Object.entries(service.methods).map(([key, method]) => [
+      key,
+      (request: unknown) => this.#call(`/${service.fullName}/${method.name}`, method, request),
+    ]);
+    return Object.fromEntries(calls) as Methods<Definition>;
+  }
+
+  close(): void {
+    this.#grpc.close();
+  }
+
+  #call(path: string, { requestType, responseType }: MethodDefinition, request: unknown): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      this.#grpc.makeUnaryRequest(
+        path,
+        (message) => Buffer.from(requestType.encode(message).finish()),
+        (bytes) => responseType.decode(bytes),
+        request,
+        this.#metadata,
+        { deadline: Date.now() + CALL_TIMEOUT_MS },
+        (error, response) => (error ? reject(this.#explain(error)) : resolve(response)),
+      );
+    });
+  }
+
+  #explain({ code, details }: GrpcError): Error {
+    const node = `The node at ${this.#server}`;
+    const reason = escapeControls(details);
+    const isConnected = this.#grpc.getChannel().getConnectivityState(false) === connectivityState.READY;
+    switch (code) {
+      case status.UNAUTHENTICATED:
+        return new Error(`${node} refused APNK_TOKEN. Set it to ${WHERE_THE_TOKEN_IS}.`);
+      case status.UNIMPLEMENTED:
+        return new Error(`${node} does not have this method; it may be older than this command.`);
+      case status.UNAVAILABLE:
+      case status.DEADLINE_EXCEEDED:
+        if (isConnected) return new Error(`${node} cannot answer now: ${reason}.`);
+        return new Error(
+          `No node answers at ${this.#server}. Start one with \`apnk up\`, or set APNK_SERVER to its listen.grpc.`,
+        );
+      default:
+        return new Error(`${reason.charAt(0).toUpperCase()}${reason.slice(1)}.`);
+    }
+  }
+}
+
+/** Runs a tool against the node that the environment names. */
+export async function withNode(work: (node: NodeConnection) => Promise<void>): Promise<void> {
+  const node = new NodeConnection(readSettings(process.env));
+  try {
+    await work(node);
+  } finally {
+    node.close();
+  }
+}

@@ -1,0 +1,44 @@
+import { parseTime } from "@apnk/contracts";
+import { formatTime } from "../output/values.ts";
+
+const UNIT_MS: Readonly<Record<string, number>> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+const AGO = /^(\d{1,5})([smhd])$/;
+const DATE = /^\d{4}-\d\d-\d\d$/;
+const MINUTES_AND_ZONE = /(T\d\d:\d\d)(Z|[+-]\d\d:\d\d)$/;
+
+/** Both ends are included, so a date stands for the first moment of its day or for the last. */
+const DAY_EDGES = { from: "00:00:00Z", to: "23:59:59.999Z" } as const;
+
+export interface Period {
+  from: Date | undefined;
+  to: Date | undefined;
+}
+
+export function parsePeriod(options: { from?: string; to?: string }, nowMs: number): Period {
+  const from = options.from === undefined ? undefined : parseEnd("from", options.from, nowMs);
+  const to = options.to === undefined ? undefined : parseEnd("to", options.to, nowMs);
+  if (from && to && from > to) {
+    throw new Error(`--from (${formatTime(from)}) is later than --to (${formatTime(to)}).`);
+  }
+  return { from, to };
+}
+
+export function describePeriod({ from, to }: Period): string {
+  if (from && to) return `from ${formatTime(from)} to ${formatTime(to)}`;
+  if (from) return `since ${formatTime(from)}`;
+  return to ? `up to ${formatTime(to)}` : "yet";
+}
+
+function parseEnd(end: keyof Period, text: string, nowMs: number): Date {
+  const [, count, unit = ""] = AGO.exec(text) ?? [];
+  const unitMs = UNIT_MS[unit];
+  if (unitMs !== undefined) return new Date(nowMs - Number(count) * unitMs);
+
+  const inFull = DATE.test(text) ? `${text}T${DAY_EDGES[end]}` : text.replace(MINUTES_AND_ZONE, "$1:00$2");
+  const time = parseTime(inFull);
+  if (time) return time;
+  throw new Error(
+    `--${end} must be a real time with a zone (2026-01-31T12:30:00+03:00), a date (2026-01-31) ` +
+      "or a time ago (90s, 15m, 2h, 7d).",
+  );
+}

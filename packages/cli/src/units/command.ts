@@ -1,0 +1,51 @@
+import { type Command, Option } from "commander";
+import { NODE_HELP } from "../node/settings.ts";
+
+const loadActions = (): Promise<typeof import("./actions.ts")> => import("./actions.ts");
+
+export function addUnitsCommand(program: Command): void {
+  const units = program
+    .command("units")
+    .description("list the units of a node, or show, register and unregister one")
+    .option("--json", "print one JSON object for each unit or refusal, each on its own line")
+    .configureHelp({ showGlobalOptions: true })
+    .addHelpText("afterAll", NODE_HELP)
+    .allowExcessArguments()
+    .action(async (options, command: Command) => {
+      refuseUnknownTool(command);
+      await (await loadActions()).listUnits(options);
+    });
+  const tool = (name: string): Command => units.command(name).allowExcessArguments(false);
+
+  tool("show")
+    .description("show all that is known of a unit")
+    .argument("<id>", "the unit's id or alias")
+    .action(async (id) => (await loadActions()).showUnit(id, units.opts()));
+
+  tool("register")
+    .alias("approve")
+    .description("register a unit or change it; what is not given stays as it is")
+    .argument("<id>", "the terminal's TID, or its IMEI when the TID is 0")
+    .option("--name <name>", "what people call it")
+    .option("--alias <id...>", "other TIDs, IMEIs or OIDs that mean this unit")
+    .option("--remove-alias <id...>", "aliases to take away")
+    .addOption(new Option("--password-stdin", "read its password from standard input").conflicts("password"))
+    .option("--no-password", "remove its password")
+    .action(async (id, options) => (await loadActions()).registerUnit(id, { ...units.opts(), ...options }));
+
+  tool("unregister")
+    .description("withdraw a unit's registration, password and aliases; its data stays")
+    .argument("<id>", "the unit's id or alias")
+    .action(async (id) => (await loadActions()).unregisterUnit(id, units.opts()));
+
+  tool("refused")
+    .description("list the terminals and platforms that were turned away, and why")
+    .action(async () => (await loadActions()).listRefusals(units.opts()));
+}
+
+/** Commander would say only "too many arguments". */
+function refuseUnknownTool({ args: [word], commands }: Command): void {
+  if (word === undefined) return;
+  const tools = commands.map((command) => command.name()).join(", ");
+  throw new Error(`\`apnk units\` has no tool ${JSON.stringify(word)}; its tools are ${tools}.`);
+}
