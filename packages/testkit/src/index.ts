@@ -10,4 +10,8 @@ export {
 export * as wire from "./egts/build.ts";
 export { listenForParties, Party, type PartyServer } from "./egts/party.ts";
 export { readPacket, type WirePacket, type WireRecord } from "./egts/read.ts";
+export { APNK, type RunResult, runApnk } from "./node/command.ts";
+export type { LogLine, NodeProcess } from "./node/node-process.ts";
+export { type NodePorts, pickPorts } from "./node/ports.ts";
+export { type NodeOptions, prepareNode, startNode, type TestNode } from "./node/test-node.ts";
 export { startServers, type TestServers } from "./servers/test-servers.ts";
