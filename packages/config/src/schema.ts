@@ -30,6 +30,7 @@ const link = section({
   responseTimeoutSeconds: seconds(0.05, 255).default(5),
   resendAttempts: integer(0, 255).default(3),
   reconnectSeconds: seconds(0.05, 255).default(30),
+  ttl: integer(0, 255).default(16),
   loginTimeoutSeconds: seconds(0.05, 3600).default(6),
   idleTimeoutSeconds: seconds(0.05, 604_800).default(1800),
   slowReaderSeconds: seconds(0.05, 3600).default(30),
@@ -39,7 +40,7 @@ const limits = section({
   connections: integer(1, 1_000_000).default(20_000),
   connectionsPerAddress: integer(1, 1_000_000).default(20_000),
   packetsPerConnection: integer(1, 4096).default(64),
-  queueMegabytes: integer(1, 4096).default(32),
+  queueMegabytes: integer(1, 4096).default(64),
 });
 
 const teledata = section({

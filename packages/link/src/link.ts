@@ -91,7 +91,7 @@ export class Link implements Responder {
   }
 
   /** Reads a frame as addressed to this side. */
-  open(frame: Frame): LinkEvent {
+  open(frame: Frame): Extract<LinkEvent, { kind: "packet" | "rejected" }> {
     let packet: ReceivedPacket;
     try {
       packet = openFrame(frame, this.version);

@@ -1,0 +1,95 @@
+import { createServer } from "node:http";
+import { startApi } from "@apnk/api";
+import { startAuth } from "@apnk/auth";
+import type { Config, Endpoint } from "@apnk/config";
+import { startDispatcher } from "@apnk/dispatcher";
+import {
+  Bus,
+  connectNats,
+  connectRedis,
+  type Database,
+  type Log,
+  listen,
+  MONITOR_PATHS,
+  Monitor,
+  openDatabase,
+  type RunningService,
+  type Schema,
+  type ServiceContext,
+  startTracing,
+} from "@apnk/runtime";
+import { startTeledata } from "@apnk/teledata";
+import type { Lifetime } from "./lifetime.ts";
+import type { Role } from "./roles.ts";
+
+export interface Plan {
+  roles: readonly Role[];
+  config: Config;
+  servers: { nats: string[]; redis: string; postgres: string };
+  adminToken: string;
+  monitorAt: Endpoint | undefined;
+}
+
+export type Endpoints = NonNullable<RunningService["endpoints"]>;
+
+/** Connects to the servers and starts the roles. The lifetime stops them again. */
+export async function startRoles(plan: Plan, log: Log, lifetime: Lifetime): Promise<Endpoints> {
+  const starters: Record<Role, (context: ServiceContext) => Promise<RunningService>> = {
+    api: (context) => startApi(context, plan.adminToken),
+    auth: startAuth,
+    teledata: startTeledata,
+    dispatcher: startDispatcher,
+  };
+  const tracing = await startTracing(process.env, "apnk");
+  lifetime.onStop(() => tracing.stop());
+  const monitor = new Monitor();
+  if (plan.monitorAt) await serveMonitor(monitor, plan.monitorAt, lifetime);
+  const context = await connect(plan, monitor, log, lifetime);
+
+  const endpoints: Endpoints = {};
+  for (const role of plan.roles) {
+    const service = await starters[role]({ ...context, log: log.child({ service: role }) });
+    lifetime.onStop(() => service.stop());
+    Object.assign(endpoints, service.endpoints);
+  }
+
+  await context.bus.flush();
+  monitor.enter("running");
+  lifetime.onStop(() => monitor.enter("stopping"));
+  log.info({ roles: plan.roles, endpoints }, "running");
+  return endpoints;
+}
+
+async function connect(plan: Plan, monitor: Monitor, log: Log, lifetime: Lifetime): Promise<ServiceContext> {
+  const { config, servers } = plan;
+  const bus = new Bus(await connectNats(servers.nats, log, lifetime.signal), config.address, log);
+  lifetime.onStop(() => bus.close());
+  monitor.addCheck(async () => (bus.connected ? undefined : "NATS is unreachable"));
+
+  const redis = await connectRedis(servers.redis, config.address, log);
+  lifetime.onStop(() => redis.disconnect());
+
+  async function openSchema(schema: Schema): Promise<Database> {
+    const database = await openDatabase(servers.postgres, schema, log, lifetime.signal);
+    lifetime.onStop(() => database.close());
+    monitor.addCheck(async () => ((await database.isReachable()) ? undefined : "PostgreSQL is unreachable"));
+    return database;
+  }
+
+  return { config, log, bus, monitor, redis, openDatabase: openSchema };
+}
+
+/** For processes without the api role, which has these routes on its own port. */
+async function serveMonitor(monitor: Monitor, at: Endpoint, lifetime: Lifetime): Promise<void> {
+  const server = createServer(async (request, response) => {
+    const path = MONITOR_PATHS.find((known) => known === request.url?.split("?")[0]);
+    if (path === undefined) {
+      response.writeHead(404).end();
+      return;
+    }
+    const { status, contentType, body } = await monitor.answer(path);
+    response.writeHead(status, { "content-type": contentType }).end(body);
+  });
+  await listen(server, at, "--monitor");
+  lifetime.onStop(() => server.close().closeAllConnections());
+}

@@ -1,0 +1,38 @@
+import { resultCodeName } from "@apnk/egts";
+import { observe, type Registry } from "@apnk/runtime";
+import type { Dispatcher } from "../dispatcher.ts";
+
+export function exposeMetrics(dispatcher: Dispatcher, registry: Registry): void {
+  const { stats } = dispatcher;
+  const byCode = (tally: Map<number, number>): [string, number][] =>
+    [...tally].map(([code, count]) => [resultCodeName(code), count]);
+
+  observe(registry, "apnk_connections", "Open EGTS connections.", () => dispatcher.load.connections);
+  observe(
+    registry,
+    "apnk_terminals_online",
+    "Terminals that are logged in.",
+    () => dispatcher.load.terminals,
+  );
+  observe(
+    registry,
+    "apnk_unanswered_bytes",
+    "Memory held by unanswered packets.",
+    () => dispatcher.load.queuedBytes,
+  );
+  observe(registry, "apnk_packets_received_total", "EGTS packets received.", () => stats.packets);
+  observe(
+    registry,
+    "apnk_packets_rejected_total",
+    "Packets refused whole.",
+    () => byCode(stats.rejectedPacketsByCode),
+    ["code"],
+  );
+  observe(registry, "apnk_records_answered_total", "Records answered.", () => byCode(stats.recordsByStatus), [
+    "code",
+  ]);
+  observe(registry, "apnk_logins_total", "Logins decided.", () => stats.loginsByOutcome, ["outcome"]);
+  observe(registry, "apnk_connections_closed_total", "Connections closed.", () => stats.closesByReason, [
+    "reason",
+  ]);
+}

@@ -1,0 +1,65 @@
+import type { Socket } from "node:net";
+import { formatEndpoint } from "@apnk/config";
+import type { Wire, WireListener } from "../connection/wire.ts";
+
+/** Closing with unread input resets the connection, which can destroy our last answer on its way. */
+const LINGER_MS = 2000;
+
+/** A socket as a wire. What is written in one turn of the event loop leaves in one system call. */
+export class SocketWire implements Wire {
+  readonly host: string;
+  readonly remoteAddress: string;
+  readonly #socket: Socket;
+  #unsent: Uint8Array[] | undefined;
+
+  constructor(socket: Socket) {
+    this.#socket = socket;
+    this.host = (socket.remoteAddress ?? "").replace(/^::ffff:/, "");
+    this.remoteAddress = formatEndpoint({ host: this.host, port: socket.remotePort ?? 0 });
+  }
+
+  get isBackedUp(): boolean {
+    return this.#socket.writableNeedDrain;
+  }
+
+  attach(listener: WireListener): void {
+    this.#socket
+      .on("data", (chunk: Buffer) => listener.receive(chunk))
+      .on("drain", () => listener.drained())
+      .on("end", () => listener.ended())
+      .on("error", (error: NodeJS.ErrnoException) => listener.lost(error.code ?? error.message))
+      .on("close", () => listener.lost(undefined));
+  }
+
+  write(bytes: Uint8Array): void {
+    if (this.#unsent) {
+      this.#unsent.push(bytes);
+      return;
+    }
+    this.#unsent = [bytes];
+    queueMicrotask(() => this.#flush());
+  }
+
+  pause(): void {
+    this.#socket.pause();
+  }
+
+  resume(): void {
+    this.#socket.resume();
+  }
+
+  close(): void {
+    this.#flush();
+    const socket = this.#socket;
+    if (socket.destroyed) return;
+    const timer = setTimeout(() => socket.destroy(), LINGER_MS).unref();
+    socket.once("close", () => clearTimeout(timer));
+    socket.end().resume();
+  }
+
+  #flush(): void {
+    const unsent = this.#unsent;
+    this.#unsent = undefined;
+    if (unsent && this.#socket.writable) this.#socket.write(Buffer.concat(unsent));
+  }
+}

@@ -1,0 +1,235 @@
+import { type EgtsError, resultCodeName } from "@apnk/egts";
+import { type Frame, Link, type LinkEvent, type LinkSettings, type ReceivedPacket } from "@apnk/link";
+import type { Log } from "@apnk/runtime";
+import type { Stats } from "../stats.ts";
+import type { Budget } from "./budget.ts";
+import { CLOSE_REASONS, type CloseReason } from "./close-reasons.ts";
+import { describeForeignTraffic } from "./foreign-traffic.ts";
+import { Receipt } from "./receipt.ts";
+import type { Wire, WireListener } from "./wire.ts";
+
+/** One connection cannot fill the log. */
+const MAX_WARNINGS = 5;
+
+/** What all connections share. */
+export interface ConnectionContext {
+  nowMs(): number;
+  idleTimeoutMs: number;
+  slowReaderMs: number;
+  /** How long a sender waits for an answer before it gives up: TL_RESPONSE_TO, with every resend. */
+  patienceMs: number;
+  maxUnanswered: number;
+  budget: Budget;
+  stats: Stats;
+  log: Log;
+}
+
+/** Gives meaning to a connection's packets. */
+export interface ConnectionHandler {
+  /** Who is at the other end, for the log. */
+  readonly identity: object;
+  onPacket(packet: ReceivedPacket): void;
+  onTransit(frame: Frame): void;
+  onTick(nowMs: number): void;
+  onClosed(reason: CloseReason): void;
+}
+
+/** A link on a wire: it reads only as fast as packets are answered, and ends when the other side stalls. */
+export class Connection implements WireListener {
+  readonly link: Link;
+  readonly wire: Wire;
+  isClosed = false;
+  readonly #context: ConnectionContext;
+  readonly #handler: ConnectionHandler;
+  #receipts: Receipt[] = [];
+  #isSuspended = false;
+  #isReading = false;
+  #isPaused = false;
+  #heardAtMs: number;
+  #backedUpSinceMs: number | undefined;
+  #endedAtMs: number | undefined;
+  #warnings = 0;
+
+  constructor(wire: Wire, settings: LinkSettings, context: ConnectionContext, handler: ConnectionHandler) {
+    this.wire = wire;
+    this.link = new Link(settings, { nowMs: context.nowMs, write: (bytes) => wire.write(bytes) });
+    this.#context = context;
+    this.#handler = handler;
+    this.#heardAtMs = context.nowMs();
+  }
+
+  get unanswered(): number {
+    return this.#receipts.length;
+  }
+
+  receive(chunk: Uint8Array): void {
+    if (this.isClosed) return;
+    this.link.receive(chunk);
+    this.#read();
+    if (this.#isPaused || !this.#mustWait()) return;
+    this.#isPaused = true;
+    this.wire.pause();
+  }
+
+  drained(): void {
+    this.#backedUpSinceMs = undefined;
+    this.#read();
+  }
+
+  ended(): void {
+    this.#endedAtMs = this.#context.nowMs();
+    this.#read();
+  }
+
+  lost(cause: string | undefined): void {
+    this.close("remote", cause);
+  }
+
+  /** Takes on the answering of a packet. Gives nothing, and the packet goes unanswered, if memory is spent. */
+  accept(packet: ReceivedPacket): Receipt | undefined {
+    const { budget } = this.#context;
+    if (packet.records.length === 0) this.link.answer(packet, []);
+    if (packet.records.length === 0 || budget.isSpent) return undefined;
+    budget.charge(packet);
+    const receipt = new Receipt(packet, () => {
+      budget.refund(packet);
+      this.#answerInOrder();
+    });
+    this.#receipts.push(receipt);
+    return receipt;
+  }
+
+  /** Leaves further packets unread until `proceed`. */
+  suspend(): void {
+    this.#isSuspended = true;
+  }
+
+  proceed(): void {
+    this.#isSuspended = false;
+    this.#read();
+  }
+
+  tick(nowMs: number): void {
+    this.#guard(() => {
+      this.#answerOvertakers();
+      this.link.tick();
+      this.#handler.onTick(nowMs);
+      this.#closeIfStalled(nowMs);
+    });
+  }
+
+  warn(fields: object, message: string): void {
+    const level = this.#warnings++ < MAX_WARNINGS ? "warn" : "debug";
+    this.#context.log[level](
+      { remote: this.wire.remoteAddress, ...this.#handler.identity, ...fields },
+      message,
+    );
+  }
+
+  close(reason: CloseReason, detail?: string): void {
+    if (this.isClosed) return;
+    this.isClosed = true;
+    const { level, text } = CLOSE_REASONS[reason];
+    const fields = { remote: this.wire.remoteAddress, ...this.#handler.identity, reason };
+    this.#context.log[level](fields, `connection closed: ${text}${detail ? ` (${detail})` : ""}`);
+    this.#context.stats.closesByReason.add(reason);
+    this.wire.close();
+    this.#handler.onClosed(reason);
+    this.link.close();
+  }
+
+  #mustWait(): boolean {
+    const { maxUnanswered, budget } = this.#context;
+    const unanswered = this.#receipts.length;
+    const isFull = unanswered >= maxUnanswered || (unanswered > 0 && budget.isTight);
+    return isFull || this.#isSuspended || this.wire.isBackedUp;
+  }
+
+  #read(): void {
+    if (this.#isReading) return;
+    this.#isReading = true;
+    this.#guard(() => {
+      while (!this.isClosed && !this.#mustWait()) {
+        const event = this.link.poll();
+        if (event) this.#handle(event);
+        else return this.#caughtUp();
+      }
+    });
+    this.#isReading = false;
+  }
+
+  #caughtUp(): void {
+    if (this.#endedAtMs !== undefined && this.#receipts.length === 0) this.close("remote");
+    if (!this.#isPaused) return;
+    this.#isPaused = false;
+    this.wire.resume();
+  }
+
+  #handle(event: LinkEvent): void {
+    this.#heardAtMs = this.#context.nowMs();
+    this.#context.stats.packets++;
+    if (event.kind === "transit") this.#handler.onTransit(event.frame);
+    else this.handleOwn(event);
+  }
+
+  /** For an event of `link.open` as well as of `link.poll`. */
+  handleOwn(event: Exclude<LinkEvent, { kind: "transit" }>): void {
+    if (event.kind === "packet") {
+      this.#handler.onPacket(event.packet);
+      return;
+    }
+    this.#context.stats.rejectedPacketsByCode.add(event.error.code);
+    if (event.kind === "broken") {
+      this.close("notEgts", describeForeignTraffic(event.unread) ?? describeError(event.error));
+    } else {
+      this.warn({ pid: event.frame.header.pid }, `refused a packet: ${describeError(event.error)}`);
+    }
+  }
+
+  /** Simple senders expect their answers in order. */
+  #answerInOrder(): void {
+    while (this.#receipts[0]?.isComplete) this.#answer(this.#receipts.shift() as Receipt);
+    this.#read();
+  }
+
+  /** But a service that is down must not hold back the answers of another for long. */
+  #answerOvertakers(): void {
+    if (!this.#receipts.some(({ isComplete }) => isComplete)) return;
+    const complete = this.#receipts.filter(({ isComplete }) => isComplete);
+    this.#receipts = this.#receipts.filter(({ isComplete }) => !isComplete);
+    for (const receipt of complete) this.#answer(receipt);
+    this.#read();
+  }
+
+  #answer({ packet, statuses, isWithheld, afterAnswer }: Receipt): void {
+    if (isWithheld || this.isClosed) return;
+    this.link.answer(packet, statuses);
+    for (const status of statuses) this.#context.stats.recordsByStatus.add(status);
+    afterAnswer?.();
+  }
+
+  #closeIfStalled(nowMs: number): void {
+    const { idleTimeoutMs, slowReaderMs, patienceMs } = this.#context;
+    if (this.wire.isBackedUp) this.#backedUpSinceMs ??= nowMs;
+    if (nowMs - (this.#backedUpSinceMs ?? nowMs) > slowReaderMs) this.close("slowReader");
+    else if (nowMs - (this.#endedAtMs ?? nowMs) > patienceMs) this.close("remote");
+    else if (nowMs - this.#heardAtMs > idleTimeoutMs) this.close("idle");
+  }
+
+  /** A bug met on one connection must not end the others. */
+  #guard(work: () => void): void {
+    try {
+      work();
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  fail(error: unknown): void {
+    this.close("fault", error instanceof Error ? error.stack : String(error));
+  }
+}
+
+function describeError({ code, offset, message }: EgtsError): string {
+  return `${resultCodeName(code)} at byte ${offset}: ${message}`;
+}

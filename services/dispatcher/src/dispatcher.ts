@@ -1,0 +1,154 @@
+import type { Config, ListenerConfig } from "@apnk/config";
+import type { RegistryChanged } from "@apnk/contracts/bus";
+import type { LinkSettings } from "@apnk/link";
+import type { Clock, Log } from "@apnk/runtime";
+import { Budget } from "./connection/budget.ts";
+import type { CloseReason } from "./connection/close-reasons.ts";
+import type { Wire, WireListener } from "./connection/wire.ts";
+import { Intake } from "./intake/intake.ts";
+import { Doorman } from "./login/doorman.ts";
+import type { Party } from "./party.ts";
+import { openGateways, type Services } from "./services/gateways.ts";
+import { Session, type SessionContext } from "./session.ts";
+import { Stats, Tally } from "./stats.ts";
+
+const MEGABYTE = 1024 * 1024;
+const FULL_WARNING_PAUSE_MS = 10_000;
+
+/** Told which terminals are logged in here. */
+export interface Roster {
+  add(unitId: string, remoteAddress: string): void;
+  remove(unitId: string): void;
+}
+
+export interface DispatcherDependencies {
+  config: Config;
+  services: Services;
+  roster: Roster;
+  clock: Clock;
+  log: Log;
+}
+
+/** The dispatcher's logic. It is given wires and ticks, and has no sockets or timers of its own. */
+export class Dispatcher {
+  readonly stats = new Stats();
+  readonly #config: Config;
+  readonly #roster: Roster;
+  readonly #context: SessionContext;
+  readonly #sessions = new Set<Session>();
+  readonly #sessionsByHost = new Tally<string>();
+  readonly #terminals = new Map<string, Session>();
+  #warnedFullAtMs = Number.NEGATIVE_INFINITY;
+
+  constructor({ config, services, roster, clock, log }: DispatcherDependencies) {
+    const { link, limits } = config;
+    const gateways = openGateways(services, clock, log);
+    this.#config = config;
+    this.#roster = roster;
+    this.#context = {
+      nowMs: clock.nowMs,
+      idleTimeoutMs: link.idleTimeoutSeconds * 1000,
+      slowReaderMs: link.slowReaderSeconds * 1000,
+      loginTimeoutMs: link.loginTimeoutSeconds * 1000,
+      patienceMs: link.responseTimeoutSeconds * 1000 * (link.resendAttempts + 1),
+      maxUnanswered: limits.packetsPerConnection,
+      budget: new Budget(limits.queueMegabytes * MEGABYTE),
+      stats: this.stats,
+      log,
+      doorman: new Doorman(gateways, () => this.#config),
+      intake: new Intake(gateways, clock.nowMs),
+      onPartyChanged: (session, previous) => this.#reseat(session, previous),
+      onClosed: (session) => {
+        this.#sessions.delete(session);
+        this.#sessionsByHost.subtract(session.connection.wire.host);
+      },
+    };
+  }
+
+  get load(): { connections: number; terminals: number; queuedBytes: number } {
+    const queuedBytes = this.#context.budget.usedBytes;
+    return { connections: this.#sessions.size, terminals: this.#terminals.size, queuedBytes };
+  }
+
+  /** Gives nothing when a limit is reached; the caller then drops the wire. */
+  accept(wire: Wire, listener: Pick<ListenerConfig, "version">): WireListener | undefined {
+    const limit = this.#limitReachedBy(wire.host);
+    if (limit) {
+      this.#reportFull(limit, wire);
+      return undefined;
+    }
+    const session = new Session(wire, this.#linkSettings(listener), this.#context);
+    this.#sessions.add(session);
+    this.#sessionsByHost.add(wire.host);
+    return session.connection;
+  }
+
+  /** Runs the timers. They are as exact as the calls are frequent. */
+  tick(): void {
+    const nowMs = this.#context.nowMs();
+    for (const { connection } of this.#sessions) connection.tick(nowMs);
+  }
+
+  onRegistryChanged({ revokedUnitIds }: RegistryChanged): void {
+    this.#context.intake.forgetUnits();
+    this.disconnect(revokedUnitIds, "revoked");
+  }
+
+  disconnect(unitIds: string[], reason: CloseReason): void {
+    for (const unitId of unitIds) this.#terminals.get(unitId)?.connection.close(reason);
+  }
+
+  /** Reads no more, and closes the connections that have had all their answers. Says whether all have. */
+  windDown(): boolean {
+    for (const { connection } of this.#sessions) {
+      if (connection.unanswered === 0) connection.close("stopping");
+      else connection.suspend();
+    }
+    return this.#sessions.size === 0;
+  }
+
+  closeAll(): void {
+    for (const { connection } of this.#sessions) connection.close("stopping");
+  }
+
+  #linkSettings({ version }: Pick<ListenerConfig, "version">): LinkSettings {
+    const { address, link } = this.#config;
+    return {
+      side: "server",
+      version,
+      node: { address, ttl: link.ttl },
+      responseTimeoutMs: link.responseTimeoutSeconds * 1000,
+      resendAttempts: link.resendAttempts,
+    };
+  }
+
+  #limitReachedBy(host: string): string | undefined {
+    const { connections, connectionsPerAddress } = this.#config.limits;
+    if (this.#sessions.size >= connections) return "limits.connections";
+    return (this.#sessionsByHost.get(host) ?? 0) >= connectionsPerAddress
+      ? "limits.connectionsPerAddress"
+      : undefined;
+  }
+
+  #reportFull(limit: string, wire: Wire): void {
+    const nowMs = this.#context.nowMs();
+    this.stats.closesByReason.add("tooMany");
+    if (nowMs - this.#warnedFullAtMs < FULL_WARNING_PAUSE_MS) return;
+    this.#warnedFullAtMs = nowMs;
+    this.#context.log.warn({ remote: wire.remoteAddress }, `refusing connections: ${limit} is reached`);
+  }
+
+  /** A unit has one connection: a second login replaces the first. */
+  #reseat(session: Session, previous: Party): void {
+    if (previous.kind === "terminal") {
+      this.#terminals.delete(previous.unitId);
+      this.#roster.remove(previous.unitId);
+    }
+    const { party, connection } = session;
+    if (party.kind === "peer") connection.link.version = party.peer.version ?? connection.link.version;
+    if (party.kind !== "terminal") return;
+    this.disconnect([party.unitId], "replaced");
+    this.#terminals.set(party.unitId, session);
+    this.#roster.add(party.unitId, connection.wire.remoteAddress);
+  }
+}

@@ -1,0 +1,64 @@
+import { createHash, timingSafeEqual } from "node:crypto";
+import { BlockList, isIPv6 } from "node:net";
+import { type Config, didOf, type PeerConfig } from "@apnk/config";
+import { RefusalReason } from "@apnk/contracts/v1";
+import type { DispatcherIdentity } from "@apnk/egts";
+import type { Credentials, Decision } from "./decision.ts";
+
+/** With this DID, the Moscow RNIS and its clients log in by user name. */
+const DID_BY_USER = 0xffff_ffff;
+
+export interface PlatformClaim {
+  /** Some platforms send nothing but AUTH_INFO. */
+  identity: DispatcherIdentity | undefined;
+  credentials: Credentials | undefined;
+  host: string;
+}
+
+/** Peers are checked against the config alone, so that their links and transit do not depend on storage. */
+export function judgePlatform(claim: PlatformClaim, config: Config): Decision {
+  const did = claim.identity?.did === DID_BY_USER ? undefined : claim.identity?.did;
+  const id = String(did ?? claim.host);
+  if (did === undefined && !claim.credentials) return { kind: "passwordNeeded", id };
+
+  const peer = config.peers.find((candidate) =>
+    did === undefined ? candidate.user === claim.credentials?.userName : didOf(candidate) === did,
+  );
+  if (peer) return judgePeer(claim, peer);
+  if (config.terminals.admit === "open") return { kind: "admitted", party: { kind: "platform", did } };
+  return { kind: "refused", id, reason: RefusalReason.REFUSAL_REASON_UNKNOWN_PLATFORM };
+}
+
+export function comesFrom(host: string, { from }: PeerConfig): boolean {
+  const networks = new BlockList();
+  for (const { address, prefixLength, family } of from) networks.addSubnet(address, prefixLength, family);
+  return networks.check(host, isIPv6(host) ? "ipv6" : "ipv4");
+}
+
+function judgePeer({ identity, credentials, host }: PlatformClaim, peer: PeerConfig): Decision {
+  const id = String(didOf(peer));
+  const mustMatchAddress = peer.from.length > 0 || peer.password === undefined;
+  if (mustMatchAddress && !comesFrom(host, peer)) {
+    return { kind: "refused", id, reason: RefusalReason.REFUSAL_REASON_WRONG_ADDRESS };
+  }
+  if (peer.password === undefined || areRight(credentials ?? credentialsIn(identity), peer)) {
+    return { kind: "admitted", party: { kind: "peer", peer } };
+  }
+  if (!credentials) return { kind: "passwordNeeded", id };
+  return { kind: "refused", id, reason: RefusalReason.REFUSAL_REASON_WRONG_PASSWORD };
+}
+
+/** Some platforms put base64 of `user:password` in DSCR. */
+function credentialsIn(identity: DispatcherIdentity | undefined): Credentials | undefined {
+  const text = Buffer.from(identity?.description ?? "", "base64").toString();
+  const colon = text.indexOf(":");
+  return colon < 0 ? undefined : { userName: text.slice(0, colon), password: text.slice(colon + 1) };
+}
+
+function areRight(given: Credentials | undefined, { user, password = "" }: PeerConfig): boolean {
+  if (!given) return false;
+  const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
+  return (
+    timingSafeEqual(digest(given.password), digest(password)) && (user ?? given.userName) === given.userName
+  );
+}
