@@ -58,6 +58,9 @@ importers:
       '@apnk/servers':
         specifier: workspace:*
         version: link:../../packages/servers
+      '@apnk/simulator':
+        specifier: workspace:*
+        version: link:../../packages/simulator
       '@apnk/teledata':
         specifier: workspace:*
         version: link:../../services/teledata
@@ -306,9 +309,15 @@ importers:
       '@apnk/egts':
         specifier: workspace:*
         version: link:../packages/egts
+      '@apnk/link':
+        specifier: workspace:*
+        version: link:../packages/link
       '@apnk/runtime':
         specifier: workspace:*
         version: link:../packages/runtime
+      '@apnk/simulator':
+        specifier: workspace:*
+        version: link:../packages/simulator
       '@apnk/testkit':
         specifier: workspace:*
         version: link:../packages/testkit
@@ -321,6 +330,9 @@ importers:
       '@types/pg':
         specifier: ^8.15.0
         version: 8.23.1
+      commander:
+        specifier: ^14.0.3
+        version: 14.0.3
       pg:
         specifier: ^8.23.1
         version: 8.23.1

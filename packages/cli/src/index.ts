@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { addConfigCommand } from "./config/command.ts";
 import { addDecodeCommand } from "./decode/command.ts";
+import { addSimulateCommand } from "./simulate/command.ts";
 import { addTrackCommand } from "./track/command.ts";
 import { addUnitsCommand } from "./units/command.ts";
 
@@ -9,5 +10,6 @@ export function addTools(program: Command): void {
   addUnitsCommand(program);
   addTrackCommand(program);
   addDecodeCommand(program);
+  addSimulateCommand(program);
   addConfigCommand(program);
 }

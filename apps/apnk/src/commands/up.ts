@@ -5,6 +5,7 @@ import { Lifetime } from "../process/lifetime.ts";
 import { ROLES } from "../process/roles.ts";
 import { type Plan, startRoles } from "../process/start-roles.ts";
 import { findAdminToken } from "./admin-token.ts";
+import { startDemo } from "./demo.ts";
 import { welcomeText } from "./welcome.ts";
 
 export interface UpOptions {
@@ -24,7 +25,7 @@ export async function up(options: UpOptions): Promise<void> {
     const token = await findAdminToken(options.data);
     const plan = { roles: ROLES, config, servers, adminToken: token.value, monitorAt: undefined };
     const endpoints = await startRoles(plan, log, lifetime);
-    const demoUnitId = undefined;
+    const demoUnitId = options.demo ? await startDemo(config, endpoints, log, lifetime) : undefined;
     console.log(welcomeText({ config, endpoints, tokenFile: token.file, demoUnitId }));
   });
 }
