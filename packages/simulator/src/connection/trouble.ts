@@ -28,6 +28,12 @@ export function describeCode(code: number): string {
   return `${resultCodeName(code)} (${code})`;
 }
 
+/** With its likely cause, where one is known. */
+export function explainCode(code: number): string {
+  const because = REFUSED_BECAUSE[code];
+  return because ? `${describeCode(code)}: ${because}` : describeCode(code);
+}
+
 export function describeTrouble(trouble: Trouble): string {
   switch (trouble.kind) {
     case "unreachable":
@@ -38,9 +44,7 @@ export function describeTrouble(trouble: Trouble): string {
       return "a packet got no answer, even after it was sent again";
     case "garbled":
       return `the server's answer is not EGTS: ${trouble.message}`;
-    case "loginRefused": {
-      const because = REFUSED_BECAUSE[trouble.code];
-      return `the login was refused with ${describeCode(trouble.code)}${because ? `: ${because}` : ""}`;
-    }
+    case "loginRefused":
+      return `the login was refused with ${explainCode(trouble.code)}`;
   }
 }

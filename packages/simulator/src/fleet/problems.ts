@@ -1,5 +1,5 @@
 import type { Server } from "../connection/tcp.ts";
-import { describeCode, describeTrouble } from "../connection/trouble.ts";
+import { describeCode, describeTrouble, explainCode } from "../connection/trouble.ts";
 import type { TerminalEvent } from "../terminal/events.ts";
 import type { Origin } from "./member.ts";
 
@@ -35,7 +35,7 @@ function problemOf(event: TerminalEvent): string | undefined {
     case "refused":
       return `a record was refused for good with ${describeCode(event.code)}`;
     case "postponed":
-      return `a record was turned down with ${describeCode(event.code)}, and is kept to be sent again`;
+      return `a record is kept to be sent again, after the answer ${explainCode(event.code)}`;
     case "overwritten":
       return "the memory is full, so its oldest records are being overwritten";
     default:

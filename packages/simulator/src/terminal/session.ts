@@ -118,7 +118,7 @@ export class Session {
 
   #encode(record: StoredRecord): OutgoingRecord {
     const subrecords = this.#memory.isLive(record) ? record.subrecords : record.subrecords.map(asFromMemory);
-    return { ...this.#connection.link.record(Service.teledata, subrecords), oid: this.#settings.identity.id };
+    return { oid: this.#settings.identity.id, ...this.#connection.link.record(Service.teledata, subrecords) };
   }
 
   #settle(records: StoredRecord[], { result, statuses }: Outcome): void {

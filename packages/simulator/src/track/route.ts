@@ -27,7 +27,7 @@ export interface Pose extends Point {
 }
 
 const DEPOT_RANGE_M = 3000;
-const CORNER_SKEW_M = 25;
+const CORNER_SKEW_M = 15;
 const TURN_RADIUS_M = 10;
 
 export function planRoute(random: Random): Route {
@@ -43,17 +43,13 @@ export function planRoute(random: Random): Route {
   return route;
 }
 
-/** Looks a little behind and ahead, which rounds the corners. */
+/** The course looks a little behind and ahead, so that a turn takes a few seconds. */
 export function poseAt(route: Route, distanceM: number): Pose {
   const behind = pointAt(route, distanceM - TURN_RADIUS_M);
-  const here = pointAt(route, distanceM);
+  const { eastM, northM } = pointAt(route, distanceM);
   const ahead = pointAt(route, distanceM + TURN_RADIUS_M);
   const radians = Math.atan2(ahead.eastM - behind.eastM, ahead.northM - behind.northM);
-  return {
-    eastM: (behind.eastM + here.eastM + ahead.eastM) / 3,
-    northM: (behind.northM + here.northM + ahead.northM) / 3,
-    course: ((radians * 180) / Math.PI + 360) % 360,
-  };
+  return { eastM, northM, course: ((radians * 180) / Math.PI + 360) % 360 };
 }
 
 /** A staircase of blocks away from the depot and another one back, on a grid that lies at any angle. */

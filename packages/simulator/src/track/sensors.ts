@@ -46,12 +46,14 @@ function readPosition({ timeMs, state, isPanicPressed }: Sample, hdop: number, n
   // Most of a receiver's error wanders slowly, with the atmosphere and the satellites.
   const errorM = (axis: "east" | "north" | "height"): number =>
     hdop * (3.5 * noise(axis, 90) + 1.5 * noise(axis, 8) + 0.6 * noise(axis, JITTER_SECONDS));
+  const { latitude, longitude } = shift(state, errorM("east"), errorM("north"));
   const moving = state.speedKmh >= 1;
   const timer = state.ignition ? PositionSource.timerIgnitionOn : PositionSource.timerIgnitionOff;
   return {
     kind: "posData",
     time: Math.floor(timeMs / 1000),
-    ...shift(state, errorM("east"), errorM("north")),
+    latitude,
+    longitude,
     altitudeM: Math.round(state.altitudeM + 1.5 * errorM("height")),
     speedKmh: moving ? state.speedKmh * (1 + 0.03 * noise("speed", 2)) : 0,
     course: Math.round(360 + state.course + (moving ? 2 * noise("course", 1) : 0)) % 360,

@@ -30,7 +30,7 @@ const KMH_IN_METRE_A_SECOND = 3.6;
 /** In metres a second squared. */
 const ACCELERATION = 1.2;
 const BRAKING = 1.8;
-const CORNER_SPEED = 4.5;
+const CORNER_SPEED = 4;
 /** Of the speed limit, in the heaviest traffic. */
 const LEAST_PACE = 0.75;
 const RED_LIGHT_CHANCE = 0.35;

@@ -86,8 +86,10 @@ export class Vehicle {
     const { distanceM, speedKmh, ignition } = progressAt(this.#trip(tripNumber), intoTripSeconds);
     const { eastM, northM, course } = poseAt(this.#route, distanceM);
     const hill = Math.sin(eastM / HILL_WIDTH_M) + Math.cos(northM / HILL_WIDTH_M);
+    const { latitude, longitude } = shift(this.#city, eastM, northM);
     return {
-      ...shift(this.#city, eastM, northM),
+      latitude,
+      longitude,
       altitudeM: this.#city.altitudeM + HILL_HEIGHT_M * hill,
       course,
       speedKmh,
