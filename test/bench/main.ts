@@ -1,0 +1,45 @@
+import { Argument, Command, InvalidArgumentError, Option } from "commander";
+import type { Benchmark, BenchSettings } from "./benchmark.ts";
+import { ingest } from "./ingest/ingest.ts";
+import { startFloor } from "./load/floor.ts";
+import { runLoad } from "./load/load.ts";
+import { SHAPES } from "./load/shapes.ts";
+import { isWorker, serveWorker } from "./worker.ts";
+
+const BENCHMARKS: Readonly<Record<string, Benchmark>> = { ingest };
+
+/** What a benchmark can run in a process of its own. */
+const JOBS = { floor: startFloor, load: runLoad };
+export type Jobs = typeof JOBS;
+
+function upTo(most: number, shape: RegExp): (text: string) => number {
+  return (text) => {
+    if (shape.test(text) && Number(text) > 0 && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`It must be above 0 and at most ${most}.`);
+  };
+}
+
+const WHOLE = /^\d+$/;
+const DECIMAL = /^\d+(\.\d+)?$/;
+
+async function run(name: string, settings: BenchSettings): Promise<void> {
+  try {
+    await BENCHMARKS[name]?.(settings);
+  } catch (error) {
+    console.error(`The ${name} benchmark failed: ${error instanceof Error ? error.message : error}`);
+    process.exitCode = 1;
+  }
+}
+
+if (isWorker()) {
+  serveWorker(JOBS);
+} else {
+  await new Command('make bench ARGS="..."')
+    .addArgument(new Argument("[benchmark]").choices(Object.keys(BENCHMARKS)).default("ingest"))
+    .addOption(new Option("--shape <name>", "only this shape of load").choices(Object.keys(SHAPES)))
+    .option("--rounds <count>", "how often each thing is measured", upTo(20, WHOLE), 3)
+    .option("--seconds <seconds>", "the length of a measurement", upTo(120, DECIMAL), 5)
+    .option("--warm-up <seconds>", "the load before each measurement", upTo(60, DECIMAL), 2)
+    .action(run)
+    .parseAsync();
+}
