@@ -3,7 +3,7 @@ import { mkdirSync } from "node:fs";
 import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { prepareNats } from "./kinds/nats.ts";
 import { preparePostgres } from "./kinds/postgres/postgres.ts";
 import { prepareRedis } from "./kinds/redis.ts";
@@ -85,7 +85,8 @@ describe("running servers", () => {
     process.kill(victim.pid, "SIGKILL");
     // Blocks, so that the supervisor cannot take the port first.
     while (stillAlive([victim]).length > 0) {}
-    const squatter = await occupy(port);
+    // The last thread of a killed process may hold the port a moment longer.
+    const squatter = await vi.waitFor(() => occupy(port), { interval: 1, timeout: 10_000 });
     await expect.poll(() => scene.entries.at(-1).reason).toMatch(/in use/);
     await squatter.leave();
     await expect.poll(() => answers("redis", servers.urls.redis)).toBe(true);
