@@ -1,4 +1,4 @@
-import { Counter, Histogram, inSpan, type Log, type Registry } from "@apnk/runtime";
+import { Counter, Gauge, Histogram, inSpan, type Log, type Registry } from "@apnk/runtime";
 import { type Context, propagation, ROOT_CONTEXT, SpanKind } from "@opentelemetry/api";
 import type { ApiMethod } from "../methods/method.ts";
 import { forCaller } from "./failures.ts";
@@ -37,6 +37,11 @@ export function createGateway({ checkToken, metrics, log }: GatewayDependencies)
     labelNames: ["protocol", "method"],
     registers: [metrics],
   });
+  const inProgress = new Gauge({
+    name: "apnk_api_requests_in_progress",
+    help: "Calls that have no reply yet",
+    registers: [metrics],
+  });
 
   async function answer<Reply>(call: Call<Reply>): Promise<Reply> {
     const { authorization } = call.headers;
@@ -51,6 +56,7 @@ export function createGateway({ checkToken, metrics, log }: GatewayDependencies)
     const stopTimer = durations.startTimer(labels);
     const spanName = call.protocol === "rest" ? call.method.route : call.method.fullName;
     const spanOptions = { kind: SpanKind.SERVER, attributes: { "apnk.api.protocol": call.protocol } };
+    inProgress.inc();
     try {
       const reply = await inSpan(spanName, spanOptions, () => answer(call), callersTrace(call));
       requests.inc({ ...labels, status: "OK" });
@@ -60,6 +66,7 @@ export function createGateway({ checkToken, metrics, log }: GatewayDependencies)
       requests.inc({ ...labels, status: failure.status });
       throw failure;
     } finally {
+      inProgress.dec();
       stopTimer();
     }
   };

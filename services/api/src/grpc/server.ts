@@ -1,11 +1,13 @@
-import { createServer } from "node:net";
+import { once } from "node:events";
+import { createServer, type Socket } from "node:net";
 import type { Endpoint } from "@apnk/config";
 import type { MessageCodec, ServiceError } from "@apnk/contracts";
 import { describeMessage } from "@apnk/contracts/json";
 import { listen } from "@apnk/runtime";
-import { fromBinary, toJson } from "@bufbuild/protobuf";
+import { fromBinary, type JsonValue, toJson } from "@bufbuild/protobuf";
 import { type handleUnaryCall, Server, ServerCredentials } from "@grpc/grpc-js";
 import { CODES, invalid } from "../calls/failures.ts";
+import { requestFromJson } from "../calls/fields.ts";
 import type { Gateway } from "../calls/gateway.ts";
 import { closeWithGrace, type Listener, MAX_REQUEST_BYTES } from "../listener.ts";
 import type { ApiMethod } from "../methods/method.ts";
@@ -21,13 +23,18 @@ export async function startGrpc(at: Endpoint, methods: ApiMethod[], gateway: Gat
 
   // grpc-js can listen by itself, but then writes its failures to standard error, among the JSON of the log.
   const injector = server.createConnectionInjector(ServerCredentials.createInsecure());
-  const port = createServer({ noDelay: true }, (socket) => injector.injectConnection(socket));
+  const sockets = new Set<Socket>();
+  const port = createServer({ noDelay: true }, (socket) => {
+    sockets.add(socket.once("close", () => sockets.delete(socket)));
+    injector.injectConnection(socket);
+  });
   return {
     endpoint: await listen(port, at, "listen.grpc"),
     stop: () => {
-      port.close();
-      const closing = new Promise((resolve) => server.tryShutdown(resolve));
-      return closeWithGrace(closing, () => server.forceShutdown());
+      server.tryShutdown(() => {});
+      return closeWithGrace(once(port.close(), "close"), () => {
+        for (const socket of sockets) socket.destroy();
+      });
     },
   };
 }
@@ -39,7 +46,7 @@ function unaryHandler(method: ApiMethod, gateway: Gateway): handleUnaryCall<Buff
       protocol: "grpc",
       method,
       headers: metadata.getMap(),
-      readRequest: () => decodeRequest(requestType, request),
+      readRequest: () => requestFromJson(requestType, bytesToJson(requestType, request)),
       writeResponse: (response) => Buffer.from(responseType.encode(response).finish()),
     }).then(
       (reply) => respond(null, reply),
@@ -48,12 +55,11 @@ function unaryHandler(method: ApiMethod, gateway: Gateway): handleUnaryCall<Buff
   };
 }
 
-function decodeRequest(type: MessageCodec<unknown>, bytes: Buffer): unknown {
+/** By way of JSON, so that both protocols take and refuse the same requests. */
+function bytesToJson(type: MessageCodec<unknown>, bytes: Buffer): JsonValue {
   const descriptor = describeMessage(type);
   try {
-    // ts-proto takes any bytes and any time; the way through JSON refuses what REST would.
-    toJson(descriptor, fromBinary(descriptor, bytes));
-    return type.decode(bytes);
+    return toJson(descriptor, fromBinary(descriptor, bytes));
   } catch (error) {
     throw invalid(`the request is not a valid ${type.$type}: ${(error as Error).message}`);
   }

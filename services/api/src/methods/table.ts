@@ -3,9 +3,12 @@ import type { Bus } from "@apnk/runtime";
 import { type ApiMethod, expose } from "./method.ts";
 import { withLastPositions } from "./units.ts";
 
+/** The largest page of positions takes seconds to put together. */
+const ARCHIVE_TIMEOUT_MS = 25_000;
+
 /** Every method of the API. The services that own the data answer on the bus. */
 export function methodTable(bus: Bus): ApiMethod[] {
-  const teledata = bus.client(TeledataServiceDefinition);
+  const teledata = bus.client(TeledataServiceDefinition, { timeoutMs: ARCHIVE_TIMEOUT_MS });
   const units = withLastPositions(bus.client(UnitServiceDefinition), teledata);
 
   return [

@@ -6,7 +6,7 @@ import {
   ScalarType,
 } from "@bufbuild/protobuf";
 import { invalid } from "../calls/failures.ts";
-import { isTime, requireField } from "./fields.ts";
+import { isTime, requireField } from "../calls/fields.ts";
 
 /** Gives query parameters the shape that they would have in a body. An empty one counts as left out. */
 export function queryToJson(message: DescMessage, query: URLSearchParams): JsonObject {

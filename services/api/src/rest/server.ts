@@ -12,6 +12,7 @@ import { readRequest } from "./request.ts";
 
 /** How long a client may take to send a whole request. */
 const REQUEST_TIMEOUT_MS = 30_000;
+const TIMEOUT_CHECK_MS = 1000;
 
 export interface RestDependencies {
   methods: ApiMethod[];
@@ -35,7 +36,11 @@ export async function startRest(at: Endpoint, dependencies: RestDependencies): P
 
 function createApp(log: Log): FastifyInstance {
   const app = fastify({
-    http: { maxHeaderSize: MAX_REQUEST_BYTES },
+    http: {
+      maxHeaderSize: MAX_REQUEST_BYTES,
+      headersTimeout: REQUEST_TIMEOUT_MS,
+      connectionsCheckingInterval: TIMEOUT_CHECK_MS,
+    },
     requestTimeout: REQUEST_TIMEOUT_MS,
     return503OnClosing: false,
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: MAX_REQUEST_BYTES },

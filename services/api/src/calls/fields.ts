@@ -1,4 +1,5 @@
-import { parseTime } from "@apnk/contracts";
+import { type MessageCodec, parseTime } from "@apnk/contracts";
+import { describeMessage } from "@apnk/contracts/json";
 import {
   type DescField,
   type DescMessage,
@@ -6,8 +7,9 @@ import {
   type JsonObject,
   type JsonValue,
   ScalarType,
+  toBinary,
 } from "@bufbuild/protobuf";
-import { invalid } from "../calls/failures.ts";
+import { invalid } from "./failures.ts";
 
 // A refusal names the field and what it takes. It never quotes the value, which may be a password.
 
@@ -37,8 +39,23 @@ export function requireField(message: DescMessage, key: string, path = ""): Desc
   throw invalid(`there is no field ${shown}; the fields are ${known}`);
 }
 
+/** A request from its JSON form, which must match the message exactly, and the fields of a REST path. */
+export function requestFromJson(
+  type: MessageCodec<unknown>,
+  json: JsonValue,
+  pathFields: Readonly<Record<string, string>> = {},
+): unknown {
+  const descriptor = describeMessage(type);
+  const fields = checkFields(descriptor, json);
+  for (const [name, value] of Object.entries(pathFields)) {
+    const differs = (fields[name] ?? value) !== value;
+    if (differs) throw invalid(`${name} differs from the one in the path; leave it out`);
+  }
+  return type.decode(toBinary(descriptor, fromJson(descriptor, { ...fields, ...pathFields })));
+}
+
 /** Refuses what is not the message, and gives it back with each field under its JSON name. */
-export function checkFields(message: DescMessage, json: JsonValue, path = ""): JsonObject {
+function checkFields(message: DescMessage, json: JsonValue, path = ""): JsonObject {
   if (typeof json !== "object" || json === null || Array.isArray(json)) {
     throw invalid(`${path.slice(0, -1) || "the body"} must be a JSON object`);
   }
@@ -46,29 +63,28 @@ export function checkFields(message: DescMessage, json: JsonValue, path = ""): J
   for (const [key, value] of Object.entries(json)) {
     const field = requireField(message, key, path);
     if (Object.hasOwn(checked, field.jsonName)) throw invalid(`${path}${key} is given more than once`);
-    if (value !== null) checkField(field, value, path + key);
-    checked[field.jsonName] = value;
+    checked[field.jsonName] = value === null ? null : checkField(field, value, path + key);
   }
   return checked;
 }
 
-function checkField(field: DescField, value: JsonValue, name: string): void {
-  if (field.fieldKind === "message") {
-    checkNested(field, field.message, value, name);
-  } else if (field.fieldKind === "list" && field.message && Array.isArray(value)) {
-    for (const [index, item] of value.entries()) checkNested(field, field.message, item, `${name}[${index}]`);
-  } else if (!fits(field, value)) {
-    throw invalid(`${name} must be ${describeField(field)}`);
+function checkField(field: DescField, value: JsonValue, name: string): JsonValue {
+  if (field.fieldKind === "message") return checkNested(field, field.message, value, name);
+  if (field.fieldKind === "list" && field.message && Array.isArray(value)) {
+    return value.map((item, index) => checkNested(field, field.message, item, `${name}[${index}]`));
   }
+  if (fits(field, value)) return value;
+  throw invalid(`${name} must be ${describeField(field)}`);
 }
 
-function checkNested(field: DescField, message: DescMessage, value: JsonValue, name: string): void {
-  if (!isTime(field)) {
-    checkFields(message, value, `${name}.`);
-    return;
+function checkNested(field: DescField, message: DescMessage, value: JsonValue, name: string): JsonValue {
+  if (!isTime(field)) return checkFields(message, value, `${name}.`);
+  const time = typeof value === "string" ? parseTime(value) : undefined;
+  if (!time || time.getUTCFullYear() < 1 || time.getUTCFullYear() > 9999) {
+    throw invalid(`${name} must be ${A_TIME}`);
   }
-  const year = typeof value === "string" ? parseTime(value)?.getUTCFullYear() : undefined;
-  if (year === undefined || year < 1 || year > 9999) throw invalid(`${name} must be ${A_TIME}`);
+  // Cut to milliseconds here, since ts-proto would round 59.999999999 up into the next minute.
+  return time.toISOString();
 }
 
 function fits(field: DescField, value: JsonValue): boolean {
