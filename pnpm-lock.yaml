@@ -312,9 +312,6 @@ importers:
       '@apnk/link':
         specifier: workspace:*
         version: link:../packages/link
-      '@apnk/runtime':
-        specifier: workspace:*
-        version: link:../packages/runtime
       '@apnk/simulator':
         specifier: workspace:*
         version: link:../packages/simulator

@@ -23,7 +23,7 @@ export class NodeConnection {
     this.#server = server;
     this.#metadata.set("authorization", `Bearer ${token}`);
     this.#grpc = new Client(`dns:${server}`, credentials.createInsecure(), {
-      // A full page of positions is larger than the default of 4 MB.
+      // A page of positions can be larger than the default of 4 MB.
       "grpc.max_receive_message_length": -1,
       // The token is for the node alone, whatever http_proxy says.
       "grpc.enable_http_proxy": 0,

@@ -34,10 +34,11 @@ export function killAll(pids: readonly number[]): void {
   }
 }
 
+export function liveAmong(pids: readonly number[]): number[] {
+  const parents = readParents();
+  return pids.filter((pid) => parents.has(pid));
+}
+
 export async function untilGone(pids: readonly number[]): Promise<void> {
-  while (pids.length > 0) {
-    const parents = readParents();
-    if (!pids.some((pid) => parents.has(pid))) return;
-    await sleep(POLL_MS);
-  }
+  while (pids.length > 0 && liveAmong(pids).length > 0) await sleep(POLL_MS);
 }
