@@ -1,7 +1,10 @@
+export { type FeedPlan, planFeeds, planHomeFeed } from "./federation/feed-plans.ts";
+export { didOf, findPath, obstacleToFeeding, type Path } from "./federation/paths.ts";
+export type { FeedConfig, PeerConfig, Right } from "./federation/schema.ts";
 export { loadConfig } from "./load.ts";
 export { parseConfig, trialConfig } from "./parse.ts";
 export { ConfigError } from "./problem.ts";
-export { didOf } from "./rules.ts";
-export type { Config, ListenerConfig, PeerConfig } from "./schema.ts";
+export { planReload, type Reload } from "./reload.ts";
+export { type Config, type ListenerConfig, patienceMsOf } from "./schema.ts";
 export { type Endpoint, formatEndpoint, parseEndpoint, type Subnet } from "./values.ts";
 export type { Environment } from "./variables.ts";

@@ -1,17 +1,13 @@
 import { z } from "zod";
-import { endpoint, integer, list, oneOf, seconds, section, subnet, text, url } from "./values.ts";
-
-const nodeAddress = integer(0, 65535);
-const protocolVersion = oneOf(1, 2);
-
-/** AUTH_INFO holds at most 32 characters in each of its fields. */
-const credential = text().min(1, "must not be empty").max(32, "must be at most 32 characters");
+import { feed, nodeAddress, peer, route, topology } from "./federation/schema.ts";
+import { endpoint, integer, list, oneOf, seconds, section, text, url } from "./values.ts";
 
 const egtsListener = z.preprocess(
   (input) => (typeof input === "string" ? { at: input } : input),
   section({
     at: endpoint(),
-    version: protocolVersion.default(1),
+    version: oneOf(1, 2).default(1),
+    tls: section({ cert: text(), key: text(), ca: text().optional() }).optional(),
   }),
 );
 
@@ -31,6 +27,7 @@ const link = section({
   resendAttempts: integer(0, 255).default(3),
   reconnectSeconds: seconds(0.05, 255).default(30),
   ttl: integer(0, 255).default(16),
+  keepAliveSeconds: seconds(0.05, 3600).default(30),
   loginTimeoutSeconds: seconds(0.05, 3600).default(6),
   idleTimeoutSeconds: seconds(0.05, 604_800).default(1800),
   slowReaderSeconds: seconds(0.05, 3600).default(30),
@@ -41,21 +38,13 @@ const limits = section({
   connectionsPerAddress: integer(1, 1_000_000).default(20_000),
   packetsPerConnection: integer(1, 4096).default(64),
   queueMegabytes: integer(1, 4096).default(64),
+  peerQueueMegabytes: integer(1, 1024).default(4),
+  homeFeeds: integer(0, 65_535).default(256),
 });
 
 const teledata = section({
   resendWindowSeconds: seconds(0, 86_400).default(60),
   clockToleranceSeconds: seconds(0, 86_400).default(600),
-});
-
-const peer = section({
-  address: nodeAddress,
-  did: integer(0, 0xffff_ffff).optional(),
-  from: list(subnet()).default([]),
-  user: credential.optional(),
-  password: credential.optional(),
-  version: protocolVersion.optional(),
-  allow: list(oneOf("data", "transit", "commands")).default(["data"]),
 });
 
 const servers = section({
@@ -72,7 +61,11 @@ export const configSchema = section({
   address: nodeAddress.default(1),
   listen: listen.prefault({}),
   terminals: terminals.prefault({}),
+  topology: topology.default("none"),
+  replication: oneOf("one-way", "two-way").default("one-way"),
   peers: list(peer).default([]),
+  routes: list(route).default([]),
+  feeds: list(feed).default([]),
   link: link.prefault({}),
   limits: limits.prefault({}),
   teledata: teledata.prefault({}),
@@ -82,4 +75,8 @@ export const configSchema = section({
 
 export type Config = z.output<typeof configSchema>;
 export type ListenerConfig = z.output<typeof egtsListener>;
-export type PeerConfig = z.output<typeof peer>;
+
+/** How long a sender waits for an answer before it gives up: TL_RESPONSE_TO, with every resend. */
+export function patienceMsOf({ link }: Config): number {
+  return link.responseTimeoutSeconds * 1000 * (link.resendAttempts + 1);
+}

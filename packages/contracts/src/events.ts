@@ -1,4 +1,4 @@
-import { RegistryChanged, UnitsConnected } from "../generated/index.apnk.bus.v1.ts";
+import { RegistryChanged, ReloadAsked, UnitsConnected } from "../generated/index.apnk.bus.v1.ts";
 import type { MessageCodec } from "./service.ts";
 
 /** A message for every listener of the node. Events can be lost, so nothing durable depends on one. */
@@ -9,5 +9,6 @@ export interface EventDefinition<Message> {
 
 export const Events = {
   registryChanged: { name: "RegistryChanged", type: RegistryChanged },
+  reloadAsked: { name: "ReloadAsked", type: ReloadAsked },
   unitsConnected: { name: "UnitsConnected", type: UnitsConnected },
 } as const;

@@ -15,6 +15,7 @@ export {
 export {
   canonicalPosition,
   convertSubrecords,
+  holdsAlarm,
   type PositionSummary,
   peekPosition,
 } from "./envelope/position.ts";

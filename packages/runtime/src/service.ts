@@ -13,6 +13,8 @@ export interface ServiceContext {
   bus: Bus;
   monitor: Monitor;
   redis: Redis;
+  /** Calls back with the whole config after its peers, routes, feeds or topology have changed. */
+  onReload(listener: (config: Config) => void): void;
   openDatabase(schema: Schema): Promise<Database>;
 }
 

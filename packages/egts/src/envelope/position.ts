@@ -1,11 +1,12 @@
+import { PositionSource } from "../codes/position-source.ts";
 import { type ProtocolVersion, SubrecordType } from "../codes/protocol.ts";
 import { ResultCode } from "../codes/result-code.ts";
 import { EgtsError } from "../error.ts";
 import { MAX_LATITUDE, MAX_LONGITUDE, SOUTH, toDegrees, WEST } from "../wire/coordinate.ts";
-import { getU8, getU32, setU16 } from "../wire/integers.ts";
+import { getU8, getU16, getU32, setU16 } from "../wire/integers.ts";
 import { checkLength, MAX_U16 } from "../wire/range.ts";
 import { EGTS_EPOCH } from "../wire/time.ts";
-import { SUBRECORD_HEADER_BYTES, type SubrecordSpan, scanSubrecords } from "./record.ts";
+import { type RecordSpan, SUBRECORD_HEADER_BYTES, type SubrecordSpan, scanSubrecords } from "./record.ts";
 
 /** What storage needs of a POS_DATA. */
 export interface PositionSummary {
@@ -56,6 +57,21 @@ export function peekPosition(
     latitude: toDegrees(getU32(bytes, at + LATITUDE_AT), MAX_LATITUDE, (flags & SOUTH) !== 0),
     longitude: toDegrees(getU32(bytes, at + LONGITUDE_AT), MAX_LONGITUDE, (flags & WEST) !== 0),
   };
+}
+
+/** Whether a TELEDATA record has a position sent for the panic button or an emergency call. It never throws. */
+export function holdsAlarm(bytes: Uint8Array, { dataStart, end }: RecordSpan): boolean {
+  const shortestPosition = SUBRECORD_HEADER_BYTES + FIXED_BYTES;
+  for (
+    let at = dataStart;
+    at + shortestPosition <= end;
+    at += SUBRECORD_HEADER_BYTES + getU16(bytes, at + 1)
+  ) {
+    if (bytes[at] !== SubrecordType.posData) continue;
+    const source = bytes[at + SUBRECORD_HEADER_BYTES + SOURCE_AT];
+    if (source === PositionSource.panicButton || source === PositionSource.emergencyCall) return true;
+  }
+  return false;
 }
 
 /**
