@@ -5,5 +5,7 @@ export { packetOverheadBytes } from "./packet-size.ts";
 export type { Frame } from "./receiving/framer.ts";
 export { type Answer, openFrame, type ReceivedPacket, subrecordsOf } from "./receiving/packet.ts";
 export type { Outcome, Transmit } from "./sending/flight.ts";
+export { Pacer, type Parcel } from "./sending/pacer.ts";
 export { PriorityQueue } from "./sending/priority-queue.ts";
 export { type OutgoingPacket, type OutgoingRecord, type ResendTimers, Sender } from "./sending/sender.ts";
+export { Window } from "./sending/window.ts";
