@@ -1,11 +1,13 @@
 import { Events } from "@apnk/contracts";
-import { AdmissionServiceDefinition } from "@apnk/contracts/bus";
+import { AdmissionServiceDefinition, DirectoryServiceDefinition } from "@apnk/contracts/bus";
 import { UnitServiceDefinition } from "@apnk/contracts/v1";
 import { findPresence, type RunningService, repeat, type ServiceContext, stopInOrder } from "@apnk/runtime";
 import { admissionService } from "./admission/service.ts";
 import { unitService } from "./registry/service.ts";
+import { trimVerdicts } from "./storage/home-verdicts.ts";
 import { trimRefusals } from "./storage/refusals.ts";
 import { schema } from "./storage/schema.ts";
+import { selectDirectory } from "./storage/units.ts";
 
 const TRIM_PAUSE_MS = 10_000;
 
@@ -22,7 +24,13 @@ export async function startAuth(context: ServiceContext): Promise<RunningService
   const parts = [
     bus.serve(AdmissionServiceDefinition, admissionService(database, config.terminals.admit)),
     bus.serve(UnitServiceDefinition, units),
-    repeat("trim the list of refusals", TRIM_PAUSE_MS, log, () => trimRefusals(database)),
+    bus.serve(DirectoryServiceDefinition, {
+      lookUp: async ({ unitIds }) => ({ entries: await selectDirectory(database, unitIds) }),
+    }),
+    repeat("trim the lists of refusals", TRIM_PAUSE_MS, log, async () => {
+      await trimRefusals(database);
+      await trimVerdicts(database);
+    }),
   ];
   return { stop: () => stopInOrder(parts) };
 }

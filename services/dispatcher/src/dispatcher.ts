@@ -1,12 +1,17 @@
-import type { Config, ListenerConfig } from "@apnk/config";
+import { type Config, type ListenerConfig, patienceMsOf } from "@apnk/config";
 import type { RegistryChanged } from "@apnk/contracts/bus";
+import type { ProtocolVersion } from "@apnk/egts";
 import type { LinkSettings } from "@apnk/link";
 import type { Clock, Log } from "@apnk/runtime";
 import { Budget } from "./connection/budget.ts";
 import type { CloseReason } from "./connection/close-reasons.ts";
+import type { ConnectionContext } from "./connection/connection.ts";
 import type { Wire, WireListener } from "./connection/wire.ts";
+import { Federation } from "./federation/federation.ts";
+import type { Dial } from "./federation/links/dialler.ts";
 import { Intake } from "./intake/intake.ts";
 import { Doorman } from "./login/doorman.ts";
+import { findPeerWithoutLogin } from "./login/platforms.ts";
 import type { Party } from "./party.ts";
 import { openGateways, type Services } from "./services/gateways.ts";
 import { Session, type SessionContext } from "./session.ts";
@@ -25,14 +30,18 @@ export interface DispatcherDependencies {
   config: Config;
   services: Services;
   roster: Roster;
+  dial: Dial;
   clock: Clock;
+  /** From 0 up to 1. */
+  random(): number;
   log: Log;
 }
 
 /** The dispatcher's logic. It is given wires and ticks, and has no sockets or timers of its own. */
 export class Dispatcher {
   readonly stats = new Stats();
-  readonly #config: Config;
+  readonly federation: Federation;
+  #config: Config;
   readonly #roster: Roster;
   readonly #context: SessionContext;
   readonly #sessions = new Set<Session>();
@@ -40,29 +49,57 @@ export class Dispatcher {
   readonly #terminals = new Map<string, Session>();
   #warnedFullAtMs = Number.NEGATIVE_INFINITY;
 
-  constructor({ config, services, roster, clock, log }: DispatcherDependencies) {
+  constructor({ config, services, roster, dial, clock, random, log }: DispatcherDependencies) {
     const { link, limits } = config;
     const gateways = openGateways(services, clock, log);
-    this.#config = config;
-    this.#roster = roster;
-    this.#context = {
+    const intake = new Intake(gateways, clock.nowMs);
+    const doorman = new Doorman({
+      gateways,
+      config: () => this.#config,
+      askHome: (...question) => this.federation.homes.ask(...question),
+    });
+    const connections: ConnectionContext = {
       nowMs: clock.nowMs,
       idleTimeoutMs: link.idleTimeoutSeconds * 1000,
       slowReaderMs: link.slowReaderSeconds * 1000,
-      loginTimeoutMs: link.loginTimeoutSeconds * 1000,
-      patienceMs: link.responseTimeoutSeconds * 1000 * (link.resendAttempts + 1),
+      patienceMs: patienceMsOf(config),
       maxUnanswered: limits.packetsPerConnection,
       budget: new Budget(limits.queueMegabytes * MEGABYTE),
+      isStorageDown: () => intake.isStorageDown,
       stats: this.stats,
       log,
-      doorman: new Doorman(gateways, () => this.#config),
-      intake: new Intake(gateways, clock.nowMs),
+    };
+
+    this.#config = config;
+    this.#roster = roster;
+    this.federation = new Federation({
+      config,
+      connections,
+      intake,
+      doorman,
+      dial,
+      clock,
+      random,
+      linkSettings: (peer) => this.#linkSettings("device", peer.version ?? 1),
+      onMoved: (unitId) => this.disconnect([unitId], "replaced"),
+    });
+    this.#context = {
+      ...connections,
+      loginTimeoutMs: link.loginTimeoutSeconds * 1000,
+      reconnectMs: link.reconnectSeconds * 1000,
+      peers: this.federation,
+      doorman,
+      intake,
       onPartyChanged: (session, previous) => this.#reseat(session, previous),
       onClosed: (session) => {
         this.#sessions.delete(session);
         this.#sessionsByHost.subtract(session.connection.wire.host);
       },
     };
+  }
+
+  get config(): Config {
+    return this.#config;
   }
 
   get load(): { connections: number; terminals: number; queuedBytes: number } {
@@ -77,16 +114,25 @@ export class Dispatcher {
       this.#reportFull(limit, wire);
       return undefined;
     }
-    const session = new Session(wire, this.#linkSettings(listener), this.#context);
+    const session = new Session(wire, this.#linkSettings("server", listener.version), this.#context);
     this.#sessions.add(session);
     this.#sessionsByHost.add(wire.host);
+    const peer = findPeerWithoutLogin(wire, this.#config);
+    if (peer) session.admit({ kind: "peer", peer }, false);
     return session.connection;
+  }
+
+  /** Takes new peers and routes. Terminals stay connected, and so do peers that are unchanged. */
+  reconfigure(config: Config): void {
+    this.#config = config;
+    this.federation.reconfigure(config);
   }
 
   /** Runs the timers. They are as exact as the calls are frequent. */
   tick(): void {
     const nowMs = this.#context.nowMs();
     for (const { connection } of this.#sessions) connection.tick(nowMs);
+    this.federation.tick(nowMs);
   }
 
   onRegistryChanged({ revokedUnitIds }: RegistryChanged): void {
@@ -108,13 +154,14 @@ export class Dispatcher {
   }
 
   closeAll(): void {
+    this.federation.links.stop();
     for (const { connection } of this.#sessions) connection.close("stopping");
   }
 
-  #linkSettings({ version }: Pick<ListenerConfig, "version">): LinkSettings {
+  #linkSettings(side: LinkSettings["side"], version: ProtocolVersion): LinkSettings {
     const { address, link } = this.#config;
     return {
-      side: "server",
+      side,
       version,
       node: { address, ttl: link.ttl },
       responseTimeoutMs: link.responseTimeoutSeconds * 1000,
@@ -145,7 +192,6 @@ export class Dispatcher {
       this.#roster.remove(previous.unitId);
     }
     const { party, connection } = session;
-    if (party.kind === "peer") connection.link.version = party.peer.version ?? connection.link.version;
     if (party.kind !== "terminal") return;
     this.disconnect([party.unitId], "replaced");
     this.#terminals.set(party.unitId, session);

@@ -1,11 +1,18 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Events } from "@apnk/contracts";
-import { AdmissionServiceDefinition, ArchiveServiceDefinition } from "@apnk/contracts/bus";
-import { type RunningService, type ServiceContext, systemClock } from "@apnk/runtime";
+import {
+  AdmissionServiceDefinition,
+  ArchiveServiceDefinition,
+  RelayServiceDefinition,
+} from "@apnk/contracts/bus";
+import { FederationServiceDefinition } from "@apnk/contracts/v1";
+import { type RunningService, type ServiceContext, stopInOrder, systemClock } from "@apnk/runtime";
+import { dialSocket } from "./adapters/dial.ts";
 import { type Listener, openListener } from "./adapters/listener.ts";
 import { exposeMetrics } from "./adapters/metrics.ts";
 import { openRoster } from "./adapters/roster.ts";
 import { Dispatcher } from "./dispatcher.ts";
+import { federationService } from "./federation/status.ts";
 import type { Services } from "./services/gateways.ts";
 
 const TICK_MS = 100;
@@ -19,9 +26,24 @@ export async function startDispatcher(context: ServiceContext): Promise<RunningS
     maxRequestBytes: () => bus.maxBodyBytes,
   };
   const roster = await openRoster(context);
-  const dispatcher = new Dispatcher({ config, services, roster, clock: systemClock, log });
+  const dispatcher = new Dispatcher({
+    config,
+    services,
+    roster,
+    dial: dialSocket,
+    clock: systemClock,
+    random: Math.random,
+    log,
+  });
   const ticker = setInterval(() => dispatcher.tick(), TICK_MS);
-  const registry = bus.subscribe(Events.registryChanged, (change) => dispatcher.onRegistryChanged(change));
+  const dateOf = (clockMs: number): Date => new Date(Date.now() - (systemClock.nowMs() - clockMs));
+  const parts = [
+    bus.serve(RelayServiceDefinition, { forward: (request) => dispatcher.federation.forward(request) }),
+    bus.serve(FederationServiceDefinition, federationService(dispatcher, dateOf)),
+    bus.subscribe(Events.registryChanged, (change) => dispatcher.onRegistryChanged(change)),
+    roster,
+  ];
+  context.onReload((reloaded) => dispatcher.reconfigure(reloaded));
   roster.watchOthers((unitIds) => dispatcher.disconnect(unitIds, "replaced"));
   exposeMetrics(dispatcher, monitor.metrics);
   monitor.addCheck(() => findObstacle(services));
@@ -33,8 +55,7 @@ export async function startDispatcher(context: ServiceContext): Promise<RunningS
     while (!dispatcher.windDown() && systemClock.nowMs() < deadlineMs) await sleep(10);
     dispatcher.closeAll();
     clearInterval(ticker);
-    await registry.stop();
-    await roster.stop();
+    await stopInOrder(parts);
   }
 
   try {

@@ -4,7 +4,8 @@ import type { PeerConfig } from "@apnk/config";
 export type Party =
   /** It has not logged in: a relay, or a terminal that works without a login. */
   | { kind: "anonymous" }
-  | { kind: "terminal"; unitId: string }
+  /** `home` is set for a visitor from another node. */
+  | { kind: "terminal"; unitId: string; home: number | undefined }
   /** A platform that is not in the config, which only open admission lets in. */
   | { kind: "platform"; did: number | undefined }
   | { kind: "peer"; peer: PeerConfig };

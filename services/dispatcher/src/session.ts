@@ -1,10 +1,13 @@
 import type { RefusalReason } from "@apnk/contracts/v1";
 import { ResultCode } from "@apnk/egts";
 import type { Frame, LinkSettings, ReceivedPacket } from "@apnk/link";
+import type { CloseReason } from "./connection/close-reasons.ts";
 import { Connection, type ConnectionContext, type ConnectionHandler } from "./connection/connection.ts";
 import type { Receipt } from "./connection/receipt.ts";
 import type { Wire } from "./connection/wire.ts";
-import type { Intake, Source } from "./intake/intake.ts";
+import type { PeerHost } from "./federation/links/peer-host.ts";
+import type { PeerLink } from "./federation/links/peer-link.ts";
+import type { Intake } from "./intake/intake.ts";
 import type { Doorman } from "./login/doorman.ts";
 import { Login, type LoginHost } from "./login/login.ts";
 import { isAuthRecord, readLoginMessage } from "./login/message.ts";
@@ -13,6 +16,9 @@ import { ANONYMOUS, identityOf, type Party } from "./party.ts";
 /** What all sessions share. */
 export interface SessionContext extends ConnectionContext {
   loginTimeoutMs: number;
+  /** How often a home node that was unreachable is asked again. */
+  reconnectMs: number;
+  peers: PeerHost;
   doorman: Doorman;
   intake: Intake;
   /** The session has become someone else, or nobody. */
@@ -21,14 +27,15 @@ export interface SessionContext extends ConnectionContext {
 }
 
 /** An accepted connection: who it is, and where its packets go because of that. */
-export class Session implements ConnectionHandler, LoginHost, Source {
+export class Session implements ConnectionHandler, LoginHost {
   readonly connection: Connection;
   party: Party = ANONYMOUS;
   readonly #context: SessionContext;
   readonly #login: Login;
   #loginDeadlineMs: number;
   #checkDeadlineMs = Number.POSITIVE_INFINITY;
-  #hasSentData = false;
+  #homeCheckAtMs = Number.POSITIVE_INFINITY;
+  #peerLink: PeerLink | undefined;
 
   constructor(wire: Wire, settings: LinkSettings, context: SessionContext) {
     this.connection = new Connection(wire, settings, context, this);
@@ -42,6 +49,7 @@ export class Session implements ConnectionHandler, LoginHost, Source {
   }
 
   onPacket(packet: ReceivedPacket): void {
+    if (this.#peerLink && this.#context.peers.receive(this.#peerLink, packet)) return;
     const receipt = this.connection.accept(packet);
     if (!receipt) return;
     if (packet.records.some(isAuthRecord)) void this.#logIn(receipt);
@@ -50,6 +58,10 @@ export class Session implements ConnectionHandler, LoginHost, Source {
 
   /** A terminal has no address to be answered at, so its packets end here, whatever their RCA. */
   onTransit(frame: Frame): void {
+    if (this.#peerLink) {
+      this.#context.peers.passOn(this.#peerLink, frame);
+      return;
+    }
     const event = this.connection.link.open(frame);
     const isFromTerminal =
       event.kind === "rejected" ||
@@ -62,23 +74,27 @@ export class Session implements ConnectionHandler, LoginHost, Source {
   onTick(nowMs: number): void {
     const isBeingChecked = this.#checkDeadlineMs !== Number.POSITIVE_INFINITY;
     if (nowMs > this.#checkDeadlineMs) this.connection.close("authUnavailable");
-    else if (nowMs > this.#loginDeadlineMs && !isBeingChecked) this.connection.close("noLogin");
+    else if (nowMs > this.#loginDeadlineMs && !isBeingChecked) this.#passLoginDeadline();
+    else if (nowMs > this.#homeCheckAtMs) this.#checkWithHome().catch((error) => this.connection.fail(error));
   }
 
-  onClosed(): void {
+  onClosed(_reason: CloseReason, text: string): void {
+    if (this.#peerLink) this.#context.peers.noteError(this.#peerLink, text);
     this.#login.abandon();
     this.#become(ANONYMOUS);
     this.#context.onClosed(this);
   }
 
-  admit(party: Party): void {
+  admit(party: Party, isProvisional: boolean): void {
     this.#loginDeadlineMs = Number.POSITIVE_INFINITY;
     this.#become(party);
+    if (isProvisional) this.#homeCheckAtMs = this.#context.nowMs() + this.#context.reconnectMs;
     this.#context.stats.loginsByOutcome.add("admitted");
     this.#context.log.info({ remote: this.connection.wire.remoteAddress, ...this.identity }, "logged in");
   }
 
   awaitNextStep(): void {
+    this.connection.hasDeliveredData = false;
     this.#loginDeadlineMs = this.#context.nowMs() + this.#context.loginTimeoutMs;
     this.#become(ANONYMOUS);
   }
@@ -89,18 +105,22 @@ export class Session implements ConnectionHandler, LoginHost, Source {
   }
 
   takeData(receipt: Receipt): void {
-    this.#context.intake.take(receipt, this);
-  }
-
-  /** A relay never logs in; data that is admitted does as well. */
-  onData(): void {
-    this.#hasSentData = true;
-    this.#loginDeadlineMs = Number.POSITIVE_INFINITY;
+    const { party, connection } = this;
+    const { intake, peers, doorman } = this.#context;
+    if (this.#peerLink) {
+      peers.takeData(this.#peerLink, receipt);
+    } else if (party.kind === "terminal") {
+      const addressee = doorman.homeNamedBy(receipt.packet.header.route?.rca);
+      if (addressee !== undefined && party.home === undefined) this.#adoptHome(party, addressee);
+      intake.take(receipt, connection, addressee === undefined ? party : { ...party, home: addressee });
+    } else {
+      intake.take(receipt, connection, { kind: "stranger" });
+    }
   }
 
   /** Some terminals never confirm RESULT_CODE. One that sends data has clearly had it. */
   onUnanswered(): void {
-    if (!this.#hasSentData) this.connection.close("unanswered");
+    if (!this.connection.hasDeliveredData) this.connection.close("unanswered");
   }
 
   async #logIn(receipt: Receipt): Promise<void> {
@@ -111,9 +131,39 @@ export class Session implements ConnectionHandler, LoginHost, Source {
     this.connection.proceed();
   }
 
+  /** A relay never logs in; data that is admitted does as well. */
+  #passLoginDeadline(): void {
+    this.#loginDeadlineMs = Number.POSITIVE_INFINITY;
+    if (!this.connection.hasDeliveredData) this.connection.close("noLogin");
+  }
+
+  /** A terminal that named no home at login shows one by routing its packets (annex 6, 5.8). */
+  #adoptHome(party: Extract<Party, { kind: "terminal" }>, home: number): void {
+    party.home = home;
+    this.#homeCheckAtMs = this.#context.nowMs();
+  }
+
+  async #checkWithHome(): Promise<void> {
+    const { party } = this;
+    this.#homeCheckAtMs = Number.POSITIVE_INFINITY;
+    if (party.kind !== "terminal" || party.home === undefined) return;
+    const decision = await this.#login.checkWithHome(party.home);
+    if (party !== this.party || decision?.kind === "admitted") return;
+    if (decision) this.connection.close("revoked", "its home node does not admit it");
+    else this.#homeCheckAtMs = this.#context.nowMs() + this.#context.reconnectMs;
+  }
+
   #become(party: Party): void {
+    const { connection } = this;
     const previous = this.party;
+    const previousLink = this.#peerLink;
     this.party = party;
+    this.#peerLink = undefined;
+    if (previousLink) this.#context.peers.detach(previousLink);
+    if (party.kind === "peer") {
+      connection.link.version = party.peer.version ?? connection.link.version;
+      this.#peerLink = this.#context.peers.attach(party.peer, connection, false);
+    }
     this.#context.onPartyChanged(this, previous);
   }
 }

@@ -5,6 +5,7 @@ export class Stats {
   packets = 0;
   readonly recordsByStatus = new Tally<number>();
   readonly rejectedPacketsByCode = new Tally<number>();
+  readonly transitByResult = new Tally<number>();
   readonly loginsByOutcome = new Tally<"admitted" | "refused">();
   readonly closesByReason = new Tally<CloseReason>();
 }

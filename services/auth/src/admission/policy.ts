@@ -38,7 +38,14 @@ export function refusalOfTerminal(
   passwordMatches: boolean | undefined,
 ): RefusalReason | undefined {
   if (admit === "registered" && !known?.registered) return RefusalReason.REFUSAL_REASON_NOT_REGISTERED;
-  if (!known?.passwordHash || passwordMatches) return undefined;
+  return refusalOfPassword(known?.passwordHash, passwordMatches);
+}
+
+export function refusalOfPassword(
+  hash: string | null | undefined,
+  passwordMatches: boolean | undefined,
+): RefusalReason | undefined {
+  if (!hash || passwordMatches) return undefined;
   return passwordMatches === undefined
     ? RefusalReason.REFUSAL_REASON_PASSWORD_MISSING
     : RefusalReason.REFUSAL_REASON_WRONG_PASSWORD;

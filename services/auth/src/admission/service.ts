@@ -4,37 +4,11 @@ import { RefusalReason } from "@apnk/contracts/v1";
 import type { Queryable } from "@apnk/runtime";
 import { createUnits, findByNames, findByOids, saveTerminals } from "../storage/credentials.ts";
 import { clearRefusals, noteRefusals } from "../storage/refusals.ts";
-import { PasswordChecker } from "./passwords.ts";
-import {
-  type Admit,
-  type Claimant,
-  identify,
-  type KnownUnit,
-  namesOf,
-  refusalOfOid,
-  refusalOfTerminal,
-} from "./policy.ts";
-
-interface Decision<Request> {
-  request: Request;
-  claimant: Claimant;
-  refusal: RefusalReason | undefined;
-}
+import { type Decision, LoginJudge } from "./logins.ts";
+import { type Admit, refusalOfOid } from "./policy.ts";
 
 export function admissionService(database: Queryable, admit: Admit): Methods<AdmissionServiceDefinition> {
-  const passwords = new PasswordChecker();
-
-  async function decideLogin(login: Login, registry: Map<string, KnownUnit>): Promise<Decision<Login>> {
-    const claimant = identify(namesOf(login.terminal), registry);
-    if (!claimant) {
-      const nameless = { id: hostOf(login.remoteAddress), known: undefined };
-      return { request: login, claimant: nameless, refusal: RefusalReason.REFUSAL_REASON_NO_IDENTITY };
-    }
-    const hash = claimant.known?.passwordHash;
-    const matches =
-      hash && login.password !== undefined ? await passwords.matches(login.password, hash) : undefined;
-    return { request: login, claimant, refusal: refusalOfTerminal(claimant, admit, matches) };
-  }
+  const judge = new LoginJudge(database, admit);
 
   async function decideOids(claims: OidClaim[]): Promise<Decision<OidClaim>[]> {
     const oids = claims.map(({ oid }) => oid);
@@ -53,11 +27,9 @@ export function admissionService(database: Queryable, admit: Admit): Methods<Adm
 
   return {
     async logIn({ logins }) {
-      const names = logins.flatMap(({ terminal }) => namesOf(terminal));
-      const registry = await findByNames(database, names);
-      const decisions = await Promise.all(logins.map((login) => decideLogin(login, registry)));
+      const decisions = await judge.decide(logins);
       const admitted = decisions.filter(({ refusal }) => !refusal);
-      const descriptions = admitted.map((one) => ({ unitId: idOf(one), terminal: one.request.terminal }));
+      const descriptions = admitted.map((one) => ({ unitId: idOf(one), ...one.request }));
 
       await createNewcomers(decisions);
       await saveTerminals(database, descriptions, { isLogin: true });
@@ -102,8 +74,4 @@ function noteOf({ request, claimant, refusal }: Decision<Login | OidClaim>): Ref
 
 function verdictOf({ claimant, refusal }: Decision<unknown>): Verdict {
   return { unitId: claimant.id, refusal: refusal ?? RefusalReason.REFUSAL_REASON_UNSPECIFIED };
-}
-
-function hostOf(remoteAddress: string): string {
-  return remoteAddress.replace(/:\d+$/, "");
 }

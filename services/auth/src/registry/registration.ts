@@ -6,6 +6,7 @@ import type { KnownUnit } from "../admission/policy.ts";
 // The rules of a registration.
 
 const MAX_NAME_LENGTH = 200;
+const MAX_GROUP_LENGTH = 100;
 /** The size of UPSW in AUTH_INFO. */
 const MAX_PASSWORD_LENGTH = 32;
 const MAX_ALIASES = 16;
@@ -24,13 +25,18 @@ function isCp1251(text: string): boolean {
   }
 }
 
+function checkText(field: string, text: string, maxLength: number): void {
+  if (text.length > maxLength) throw invalid(`${field} is longer than ${maxLength} characters`);
+  if (CONTROL_CHARACTER.test(text)) throw invalid(`${field} has a control character`);
+}
+
 export function checkRegistration(request: RegisterUnitRequest): void {
-  const { unitId, name = "", password = "", addAliases, removeAliases } = request;
+  const { unitId, name = "", group = "", password = "", addAliases, removeAliases } = request;
   for (const id of [unitId, ...addAliases, ...removeAliases]) {
     if (!/[1-9]/.test(checkUnitId(id))) throw invalid("0 means no id; such a terminal is known by its IMEI");
   }
-  if (name.length > MAX_NAME_LENGTH) throw invalid(`name is longer than ${MAX_NAME_LENGTH} characters`);
-  if (CONTROL_CHARACTER.test(name)) throw invalid("name has a control character");
+  checkText("name", name, MAX_NAME_LENGTH);
+  checkText("group", group, MAX_GROUP_LENGTH);
   if (password.length > MAX_PASSWORD_LENGTH) {
     throw invalid(`password is longer than ${MAX_PASSWORD_LENGTH} characters, the most a terminal can send`);
   }

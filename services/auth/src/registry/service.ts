@@ -63,7 +63,7 @@ export function unitService(dependencies: RegistryDependencies): Methods<UnitSer
 
     async registerUnit(request) {
       checkRegistration(request);
-      const { unitId, name, password, addAliases, removeAliases } = request;
+      const { unitId, name, group, password, addAliases, removeAliases } = request;
       const passwordHash = password ? await hashPassword(password) : password === "" ? null : undefined;
 
       await database.transaction(async (transaction) => {
@@ -72,7 +72,7 @@ export function unitService(dependencies: RegistryDependencies): Methods<UnitSer
         await createUnits(transaction, [unitId]);
         const { aliases } = await requireUnit(transaction, unitId);
         await replaceAliases(transaction, unitId, aliasesAfter(request, aliases));
-        await markRegistered(transaction, unitId, { name, passwordHash });
+        await markRegistered(transaction, unitId, { name, group, passwordHash });
         await clearRefusals(transaction, [unitId, ...addAliases]);
       });
 

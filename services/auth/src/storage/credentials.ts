@@ -56,18 +56,25 @@ export async function createUnits(database: Queryable, ids: string[]): Promise<v
 /** Modules and vehicle data that a terminal does not repeat stay as they were. */
 export async function saveTerminals(
   database: Queryable,
-  descriptions: Description[],
+  descriptions: (Description & { visitedNode?: number | undefined })[],
   { isLogin }: { isLogin: boolean },
 ): Promise<void> {
   if (descriptions.length === 0) return;
-  const latest = new Map(descriptions.map(({ unitId, terminal }) => [unitId, terminal]));
+  const latest = new Map(descriptions.map((description) => [description.unitId, description]));
+  const said = [...latest.values()];
   await database.query(
     `UPDATE auth.units
      SET terminal = coalesce(units.terminal, '{}') || said.terminal,
-         last_login_at = CASE WHEN $3 THEN now() ELSE last_login_at END
-     FROM unnest($1::text[], $2::jsonb[]) AS said (id, terminal)
+         last_login_at = CASE WHEN $3 THEN now() ELSE last_login_at END,
+         visited_node = CASE WHEN $3 THEN said.visited_node ELSE units.visited_node END
+     FROM unnest($1::text[], $2::jsonb[], $4::integer[]) AS said (id, terminal, visited_node)
      WHERE units.id = said.id`,
-    [[...latest.keys()], [...latest.values()].map(toJsonb), isLogin],
+    [
+      [...latest.keys()],
+      said.map(({ terminal }) => toJsonb(terminal)),
+      isLogin,
+      said.map(({ visitedNode }) => visitedNode),
+    ],
   );
 }
 

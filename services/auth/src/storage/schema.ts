@@ -8,11 +8,13 @@ export const schema: Schema = {
         id text COLLATE "C" PRIMARY KEY,
         oid bigint NOT NULL UNIQUE,
         name text NOT NULL DEFAULT '',
+        group_name text NOT NULL DEFAULT '',
         registered boolean NOT NULL DEFAULT false,
         password_hash text,
         terminal jsonb,
         first_seen_at timestamptz NOT NULL DEFAULT now(),
-        last_login_at timestamptz
+        last_login_at timestamptz,
+        visited_node integer
       );
 
       CREATE TABLE auth.aliases (
@@ -33,6 +35,16 @@ export const schema: Schema = {
         PRIMARY KEY (id, platform)
       );
       CREATE INDEX ON auth.refusals (last_at);
+
+      -- What each visitor's home node last said of it, which stands while that node is unreachable.
+      CREATE TABLE auth.home_verdicts (
+        unit_id text COLLATE "C",
+        home integer,
+        admitted boolean NOT NULL,
+        password_hash text,
+        given_at timestamptz NOT NULL DEFAULT now(),
+        PRIMARY KEY (unit_id, home)
+      );
     `,
   },
 };

@@ -1,3 +1,4 @@
+import type { DirectoryEntry } from "@apnk/contracts/bus";
 import { Terminal, Unit } from "@apnk/contracts/v1";
 import type { Queryable } from "@apnk/runtime";
 
@@ -6,17 +7,20 @@ import type { Queryable } from "@apnk/runtime";
 interface UnitRow {
   id: string;
   name: string;
+  group: string;
   registered: boolean;
   hasPassword: boolean;
   aliases: string[];
   oid: string;
   firstSeenAt: Date;
   lastLoginAt: Date | null;
+  visitedNode: number | null;
   terminal: unknown;
 }
 
 export interface Registration {
   name: string | undefined;
+  group: string | undefined;
   /** Undefined leaves the password as it is; null removes it. */
   passwordHash: string | null | undefined;
 }
@@ -24,6 +28,7 @@ export interface Registration {
 const SELECT_UNITS = `
   SELECT id, name, registered, password_hash IS NOT NULL AS "hasPassword", oid, terminal,
     first_seen_at AS "firstSeenAt", last_login_at AS "lastLoginAt",
+    group_name AS "group", visited_node AS "visitedNode",
     ARRAY(SELECT alias FROM auth.aliases WHERE unit_id = units.id ORDER BY alias) AS aliases
   FROM auth.units`;
 
@@ -32,6 +37,7 @@ function toUnit(row: UnitRow): Unit {
     ...row,
     oid: Number(row.oid),
     lastLoginAt: row.lastLoginAt ?? undefined,
+    visitedNode: row.visitedNode ?? undefined,
     terminal: row.terminal === null ? undefined : Terminal.fromJSON(row.terminal),
   });
 }
@@ -52,6 +58,13 @@ export async function selectUnit(database: Queryable, idOrAlias: string): Promis
   return row && toUnit(row);
 }
 
+export function selectDirectory(database: Queryable, unitIds: string[]): Promise<DirectoryEntry[]> {
+  return database.query(
+    `SELECT id AS "unitId", oid::float8, group_name AS "group" FROM auth.units WHERE id = ANY($1)`,
+    [unitIds],
+  );
+}
+
 /** Changes to the registry take turns, so that an id and an alias cannot be claimed at once. */
 export async function lockRegistry(transaction: Queryable): Promise<void> {
   await transaction.query("LOCK auth.aliases IN SHARE ROW EXCLUSIVE MODE");
@@ -64,10 +77,10 @@ export async function markRegistered(
 ): Promise<void> {
   await transaction.query(
     `UPDATE auth.units
-     SET registered = true, name = coalesce($2, name),
+     SET registered = true, name = coalesce($2, name), group_name = coalesce($5, group_name),
          password_hash = CASE WHEN $3 THEN $4 ELSE password_hash END
      WHERE id = $1`,
-    [id, change.name, change.passwordHash !== undefined, change.passwordHash],
+    [id, change.name, change.passwordHash !== undefined, change.passwordHash, change.group],
   );
 }
 

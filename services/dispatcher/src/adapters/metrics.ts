@@ -35,4 +35,32 @@ export function exposeMetrics(dispatcher: Dispatcher, registry: Registry): void 
   observe(registry, "apnk_connections_closed_total", "Connections closed.", () => stats.closesByReason, [
     "reason",
   ]);
+  observe(
+    registry,
+    "apnk_transit_packets_total",
+    "Packets for other nodes, by outcome.",
+    () => byCode(stats.transitByResult),
+    ["code"],
+  );
+  observe(registry, "apnk_peer_up", "Whether a link to the peer is up.", () => peersUp(dispatcher), ["peer"]);
+  observe(registry, "apnk_peer_queued_bytes", "Waiting to be sent to the peer.", () => queues(dispatcher), [
+    "peer",
+    "priority",
+  ]);
+}
+
+function peersUp({ config, federation }: Dispatcher): [string, number][] {
+  return config.peers.map(({ address }) => [String(address), federation.neighbours.linkTo(address) ? 1 : 0]);
+}
+
+function queues({ federation }: Dispatcher): [string, string, number][] {
+  return federation.neighbours
+    .all()
+    .flatMap(({ address, pacer }) =>
+      pacer.queuedBytes.map((bytes, priority): [string, string, number] => [
+        String(address),
+        String(priority),
+        bytes,
+      ]),
+    );
 }

@@ -1,19 +1,25 @@
 import type { Socket } from "node:net";
+import { TLSSocket } from "node:tls";
 import { formatEndpoint } from "@apnk/config";
 import type { Wire, WireListener } from "../connection/wire.ts";
 
 /** Closing with unread input resets the connection, which can destroy our last answer on its way. */
 const LINGER_MS = 2000;
+/** Past this, bytes go to the socket at once, so that it can say when it has had enough. */
+const MAX_GATHERED_BYTES = 64 * 1024;
 
 /** A socket as a wire. What is written in one turn of the event loop leaves in one system call. */
 export class SocketWire implements Wire {
   readonly host: string;
   readonly remoteAddress: string;
+  readonly isSecure: boolean;
   readonly #socket: Socket;
   #unsent: Uint8Array[] | undefined;
+  #unsentBytes = 0;
 
   constructor(socket: Socket) {
     this.#socket = socket;
+    this.isSecure = socket instanceof TLSSocket;
     this.host = (socket.remoteAddress ?? "").replace(/^::ffff:/, "");
     this.remoteAddress = formatEndpoint({ host: this.host, port: socket.remotePort ?? 0 });
   }
@@ -32,12 +38,11 @@ export class SocketWire implements Wire {
   }
 
   write(bytes: Uint8Array): void {
-    if (this.#unsent) {
-      this.#unsent.push(bytes);
-      return;
-    }
-    this.#unsent = [bytes];
-    queueMicrotask(() => this.#flush());
+    if (!this.#unsent) queueMicrotask(() => this.#flush());
+    this.#unsent ??= [];
+    this.#unsent.push(bytes);
+    this.#unsentBytes += bytes.length;
+    if (this.#unsentBytes >= MAX_GATHERED_BYTES) this.#flush();
   }
 
   pause(): void {
@@ -60,6 +65,7 @@ export class SocketWire implements Wire {
   #flush(): void {
     const unsent = this.#unsent;
     this.#unsent = undefined;
+    this.#unsentBytes = 0;
     if (unsent && this.#socket.writable) this.#socket.write(Buffer.concat(unsent));
   }
 }

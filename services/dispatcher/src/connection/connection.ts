@@ -20,6 +20,7 @@ export interface ConnectionContext {
   patienceMs: number;
   maxUnanswered: number;
   budget: Budget;
+  isStorageDown(): boolean;
   stats: Stats;
   log: Log;
 }
@@ -31,7 +32,7 @@ export interface ConnectionHandler {
   onPacket(packet: ReceivedPacket): void;
   onTransit(frame: Frame): void;
   onTick(nowMs: number): void;
-  onClosed(reason: CloseReason): void;
+  onClosed(reason: CloseReason, text: string): void;
 }
 
 /** A link on a wire: it reads only as fast as packets are answered, and ends when the other side stalls. */
@@ -39,9 +40,12 @@ export class Connection implements WireListener {
   readonly link: Link;
   readonly wire: Wire;
   isClosed = false;
+  /** A record of it has been admitted. */
+  hasDeliveredData = false;
   readonly #context: ConnectionContext;
   readonly #handler: ConnectionHandler;
   #receipts: Receipt[] = [];
+  #trunk: { isToNode: boolean; onDrained(): void } | undefined;
   #isSuspended = false;
   #isReading = false;
   #isPaused = false;
@@ -73,6 +77,7 @@ export class Connection implements WireListener {
 
   drained(): void {
     this.#backedUpSinceMs = undefined;
+    this.#trunk?.onDrained();
     this.#read();
   }
 
@@ -85,11 +90,19 @@ export class Connection implements WireListener {
     this.close("remote", cause);
   }
 
-  /** Takes on the answering of a packet. Gives nothing, and the packet goes unanswered, if memory is spent. */
+  /**
+   * Makes it a link to a peer, with traffic both ways. It is then read even while its writes are backed up, or
+   * two busy ends would wait for each other for ever.
+   */
+  becomeTrunk(isToNode: boolean, onDrained: () => void): void {
+    this.#trunk = { isToNode, onDrained };
+  }
+
+  /** Takes on the answering of a packet. Gives nothing, and the packet goes unanswered, if there is no room. */
   accept(packet: ReceivedPacket): Receipt | undefined {
     const { budget } = this.#context;
     if (packet.records.length === 0) this.link.answer(packet, []);
-    if (packet.records.length === 0 || budget.isSpent) return undefined;
+    if (packet.records.length === 0 || budget.isSpent || this.#isFull()) return undefined;
     budget.charge(packet);
     const receipt = new Receipt(packet, () => {
       budget.refund(packet);
@@ -116,6 +129,7 @@ export class Connection implements WireListener {
       this.#handler.onTick(nowMs);
       this.#closeIfStalled(nowMs);
     });
+    if (this.#isPaused || this.#trunk) this.#read();
   }
 
   warn(fields: object, message: string): void {
@@ -129,20 +143,26 @@ export class Connection implements WireListener {
   close(reason: CloseReason, detail?: string): void {
     if (this.isClosed) return;
     this.isClosed = true;
-    const { level, text } = CLOSE_REASONS[reason];
+    const { level, text: cause } = CLOSE_REASONS[reason];
+    const text = detail ? `${cause} (${detail})` : cause;
     const fields = { remote: this.wire.remoteAddress, ...this.#handler.identity, reason };
-    this.#context.log[level](fields, `connection closed: ${text}${detail ? ` (${detail})` : ""}`);
+    this.#context.log[level](fields, `connection closed: ${text}`);
     this.#context.stats.closesByReason.add(reason);
     this.wire.close();
-    this.#handler.onClosed(reason);
+    this.#handler.onClosed(reason, text);
     this.link.close();
   }
 
-  #mustWait(): boolean {
+  #isFull(): boolean {
     const { maxUnanswered, budget } = this.#context;
     const unanswered = this.#receipts.length;
-    const isFull = unanswered >= maxUnanswered || (unanswered > 0 && budget.isTight);
-    return isFull || this.#isSuspended || this.wire.isBackedUp;
+    return unanswered >= maxUnanswered || (unanswered > 0 && budget.isTight);
+  }
+
+  #mustWait(): boolean {
+    if (this.#isSuspended || (this.wire.isBackedUp && !this.#trunk)) return true;
+    // Transit must flow while storage is down. A node keeps its records, so its surplus can go unanswered.
+    return this.#isFull() && !(this.#trunk?.isToNode && this.#context.isStorageDown());
   }
 
   #read(): void {

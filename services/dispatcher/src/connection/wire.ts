@@ -4,6 +4,7 @@ export interface Wire {
   readonly host: string;
   /** The same, with the port. */
   readonly remoteAddress: string;
+  readonly isSecure: boolean;
   /** The other side is not taking what was written. `drained` is called when it does again. */
   readonly isBackedUp: boolean;
   write(bytes: Uint8Array): void;

@@ -1,4 +1,5 @@
-import { type RecordSpan, Service } from "@apnk/egts";
+import { holdsAlarm, type RecordSpan, Service } from "@apnk/egts";
+import type { ReceivedPacket } from "@apnk/link";
 import type { Oid } from "./unit-directory.ts";
 
 /** Records that follow each other in a packet, for the same service and about the same unit. */
@@ -30,4 +31,12 @@ export function findRuns(records: readonly RecordSpan[]): Run[] {
     }
   }
   return runs;
+}
+
+/** Alarms travel at the highest priority, whatever PR the terminal gave their packet. */
+export function hasAlarm({ bytes, records }: ReceivedPacket, { first, count }: Run): boolean {
+  for (let index = first; index < first + count; index++) {
+    if (holdsAlarm(bytes, records[index] as RecordSpan)) return true;
+  }
+  return false;
 }

@@ -8,7 +8,8 @@ const REFUSED_FOR_MS = 10_000;
 const MAX_ENTRIES = 500_000;
 const CLAIM_BYTES = 100;
 
-export type Oid = number | bigint;
+/** As a record has it, or the id that a node has named it by. */
+export type Oid = number | bigint | string;
 
 interface Entry {
   verdict: Verdict | undefined;

@@ -1,8 +1,9 @@
-import type { Config } from "@apnk/config";
-import type { Verdict } from "@apnk/contracts/bus";
+import { type Config, obstacleToFeeding } from "@apnk/config";
+import { HomeVerdict, type Login, type Verdict } from "@apnk/contracts/bus";
 import { RefusalReason, Terminal } from "@apnk/contracts/v1";
-import type { DispatcherIdentity } from "@apnk/egts";
+import type { DispatcherIdentity, TermIdentity } from "@apnk/egts";
 import type { Connection } from "../connection/connection.ts";
+import type { HomeAnswer, HomeQueries } from "../federation/roaming/home-queries.ts";
 import { isAdmitted } from "../intake/unit-directory.ts";
 import type { Gateways } from "../services/gateways.ts";
 import type { Credentials, Decision } from "./decision.ts";
@@ -11,40 +12,92 @@ import { judgePlatform } from "./platforms.ts";
 /** A request's fields besides the terminal's details. */
 const REQUEST_OVERHEAD_BYTES = 400;
 
+const HOME_VERDICTS = {
+  admitted: HomeVerdict.HOME_VERDICT_ADMITTED,
+  refused: HomeVerdict.HOME_VERDICT_REFUSED,
+  unreachable: HomeVerdict.HOME_VERDICT_UNREACHABLE,
+} as const;
+
+export interface TerminalClaim {
+  identity: TermIdentity;
+  details: Terminal;
+  /** Its home node, if that is not this one. */
+  home: number | undefined;
+}
+
 /** What a connection has said of itself so far. With no `terminal`, it claims to be a platform. */
 export interface Claim {
-  terminal: Terminal | undefined;
+  terminal: TerminalClaim | undefined;
   platform: DispatcherIdentity | undefined;
   credentials: Credentials | undefined;
 }
 
-/** Decides logins: a terminal's through auth, a platform's from the config. */
+export interface DoormanDependencies {
+  gateways: Gateways;
+  config(): Config;
+  askHome: HomeQueries["ask"];
+}
+
+/** Decides logins: a terminal's through auth and its home node, a platform's from the config. */
 export class Doorman {
   readonly #gateways: Gateways;
   readonly #config: () => Config;
+  readonly #askHome: HomeQueries["ask"];
 
-  constructor(gateways: Gateways, config: () => Config) {
+  constructor({ gateways, config, askHome }: DoormanDependencies) {
     this.#gateways = gateways;
     this.#config = config;
+    this.#askHome = askHome;
+  }
+
+  /** The home node that an HDID or an RCA names. 0 names none, and neither does this node's own address. */
+  homeNamedBy(address: number | undefined): number | undefined {
+    return address === 0 || address === this.#config().address ? undefined : address;
   }
 
   /** Gives nothing when auth could not say. */
   async decide(claim: Claim, connection: Connection): Promise<Decision | undefined> {
-    if (claim.terminal) return this.#decideTerminal(claim.terminal, claim.credentials?.password, connection);
-    const { platform: identity, credentials } = claim;
-    const decision = judgePlatform({ identity, credentials, host: connection.wire.host }, this.#config());
+    const { terminal, platform: identity, credentials } = claim;
+    if (terminal)
+      return this.#decideTerminal(
+        terminal,
+        credentials,
+        await this.#consultHome(claim, connection),
+        connection,
+      );
+    const { host, isSecure } = connection.wire;
+    const decision = judgePlatform({ identity, credentials, host, isSecure }, this.#config());
     if (decision.kind === "refused") this.noteRefusal(decision, claim, connection);
     return decision;
   }
 
+  /** For a visitor that is already in. Gives nothing while its home stays unreachable. */
+  async decideAgain(claim: Claim, connection: Connection): Promise<Decision | undefined> {
+    const answer = await this.#consultHome(claim, connection);
+    if (!claim.terminal || answer === "unreachable") return undefined;
+    return this.#decideTerminal(claim.terminal, claim.credentials, answer, connection);
+  }
+
+  /** For one of this node's own terminals that has connected to another node. */
+  async decideAbroad(
+    terminal: Terminal,
+    password: string | undefined,
+    visitedNode: number,
+    isWanted: () => boolean,
+  ): Promise<Decision | undefined> {
+    const remoteAddress = `node ${visitedNode}`;
+    const homeVerdict = HomeVerdict.HOME_VERDICT_UNSPECIFIED;
+    const verdict = await this.#askAuth(
+      { terminal, password, remoteAddress, homeVerdict, visitedNode },
+      isWanted,
+    );
+    return verdict && decisionOf(verdict, undefined, false);
+  }
+
   /** Says whether the details are stored. */
   async describe(unitId: string, terminal: Terminal, connection: Connection): Promise<boolean> {
-    const stored = await this.#gateways.describe.ask(
-      { unitId, terminal },
-      sizeOf(terminal),
-      () => !connection.isClosed,
-    );
-    return stored === true;
+    const isWanted = (): boolean => !connection.isClosed;
+    return (await this.#gateways.describe.ask({ unitId, terminal }, sizeOf(terminal), isWanted)) === true;
   }
 
   noteRefusal(
@@ -54,19 +107,46 @@ export class Doorman {
   ): void {
     const { terminal } = claim;
     const { remoteAddress } = connection.wire;
-    const note = { id, reason, platform: !terminal, imei: terminal?.imei ?? "", remoteAddress };
+    const note = { id, reason, platform: !terminal, imei: terminal?.details.imei ?? "", remoteAddress };
     this.#gateways.noteRefusal.tell(note, REQUEST_OVERHEAD_BYTES);
   }
 
+  /** Gives nothing for a terminal that is at home, or whose home this node has no way to. */
+  async #consultHome(
+    { terminal, credentials }: Claim,
+    connection: Connection,
+  ): Promise<HomeAnswer | undefined> {
+    if (terminal?.home === undefined) return undefined;
+    const obstacle = obstacleToFeeding(this.#config(), terminal.home);
+    if (obstacle === undefined) return this.#askHome(terminal.home, terminal.identity, credentials);
+    connection.warn(
+      { tid: terminal.details.tid },
+      `its data stays here: its home node ${terminal.home} ${obstacle}`,
+    );
+    return undefined;
+  }
+
   async #decideTerminal(
-    terminal: Terminal,
-    password: string | undefined,
+    { details, home }: TerminalClaim,
+    credentials: Credentials | undefined,
+    answer: HomeAnswer | undefined,
     connection: Connection,
   ): Promise<Decision | undefined> {
-    const gateway = password === undefined ? this.#gateways.logIn : this.#gateways.logInWithPassword;
-    const login = { terminal, password, remoteAddress: connection.wire.remoteAddress };
-    const verdict = await gateway.ask(login, sizeOf(terminal), () => !connection.isClosed);
-    return verdict && decisionOf(verdict);
+    if (answer === "passwordNeeded")
+      return { kind: "passwordNeeded", id: details.tid === "0" ? details.imei : details.tid };
+    const login = {
+      terminal: { ...details, homeAddress: home ?? details.homeAddress },
+      password: credentials?.password,
+      remoteAddress: connection.wire.remoteAddress,
+      homeVerdict: answer ? HOME_VERDICTS[answer] : HomeVerdict.HOME_VERDICT_UNSPECIFIED,
+    };
+    const verdict = await this.#askAuth(login, () => !connection.isClosed);
+    return verdict && decisionOf(verdict, home, answer === "unreachable");
+  }
+
+  #askAuth(login: Login & { terminal: Terminal }, isWanted: () => boolean): Promise<Verdict | undefined> {
+    const gateway = login.password === undefined ? this.#gateways.logIn : this.#gateways.logInWithPassword;
+    return gateway.ask(login, sizeOf(login.terminal) + (login.password?.length ?? 0) * 3, isWanted);
   }
 }
 
@@ -74,9 +154,10 @@ function sizeOf(terminal: Terminal): number {
   return Terminal.encode(terminal).finish().length + REQUEST_OVERHEAD_BYTES;
 }
 
-function decisionOf(verdict: Verdict): Decision {
+function decisionOf(verdict: Verdict, home: number | undefined, isProvisional: boolean): Decision {
   const { unitId, refusal } = verdict;
-  if (isAdmitted(verdict)) return { kind: "admitted", party: { kind: "terminal", unitId } };
+  if (isAdmitted(verdict))
+    return { kind: "admitted", party: { kind: "terminal", unitId, home }, isProvisional };
   if (refusal === RefusalReason.REFUSAL_REASON_PASSWORD_MISSING)
     return { kind: "passwordNeeded", id: unitId };
   return { kind: "refused", id: unitId, reason: refusal };

@@ -1,5 +1,5 @@
 import { RefusalReason } from "@apnk/contracts/v1";
-import { MAX_PACKET_BYTES, ResultCode, type Subrecord } from "@apnk/egts";
+import { MAX_PACKET_BYTES, ResultCode, type Route, type Subrecord } from "@apnk/egts";
 import type { Connection } from "../connection/connection.ts";
 import type { Receipt } from "../connection/receipt.ts";
 import { turnAway } from "../intake/intake.ts";
@@ -17,7 +17,7 @@ const MAX_HELD_PACKETS = 16;
 export interface LoginHost {
   readonly connection: Connection;
   readonly party: Party;
-  admit(party: Party): void;
+  admit(party: Party, isProvisional: boolean): void;
   /** The other side has lost whatever it was, and has the usual time for its next step. */
   awaitNextStep(): void;
   refuse(id: string, reason: RefusalReason): void;
@@ -56,7 +56,7 @@ export class Login {
     const message = readLoginMessage(receipt.packet);
     for (const fault of message.faults)
       this.#host.connection.warn({}, `a login record is malformed: ${fault}`);
-    const needsDecision = this.#updateClaim(message);
+    const needsDecision = this.#updateClaim(message, receipt.packet.header.route);
 
     const decision = needsDecision
       ? await this.#doorman.decide(this.#claim, this.#host.connection)
@@ -74,6 +74,14 @@ export class Login {
     replies();
   }
 
+  /** Puts an admitted visitor before its home node. Gives nothing if that could not be done, or no longer matters. */
+  async checkWithHome(home: number): Promise<Decision | undefined> {
+    const claim = this.#claim;
+    if (claim.terminal) claim.terminal.home = home;
+    const decision = await this.#doorman.decideAgain(claim, this.#host.connection);
+    return claim === this.#claim ? decision : undefined;
+  }
+
   /** Call when the connection closes. */
   abandon(): void {
     if (!this.#challenge) return;
@@ -83,14 +91,19 @@ export class Login {
   }
 
   /** Says whether the claim has changed in a way that needs deciding. */
-  #updateClaim({ identity, credentials, equipment }: LoginMessage): boolean {
+  #updateClaim({ identity, credentials, equipment }: LoginMessage, route: Route | undefined): boolean {
     const { connection, party } = this.#host;
     const isPlatform = party.kind === "peer" || (party.kind === "platform" && party.did !== undefined);
     // A relay may pass on its terminals' logins. The link stays the relay's.
     if (isPlatform && identity?.kind !== "dispatcherIdentity") return false;
 
     if (identity?.kind === "termIdentity") {
-      this.#claim = { terminal: terminalOf(identity), platform: undefined, credentials };
+      const home = this.#doorman.homeNamedBy(identity.homeDispatcherId || route?.rca);
+      this.#claim = {
+        terminal: { identity, details: terminalOf(identity), home },
+        platform: undefined,
+        credentials,
+      };
       connection.link.bufferSize = identity.bufferSize || MAX_PACKET_BYTES;
     } else if (identity) {
       this.#claim = { terminal: undefined, platform: identity, credentials };
@@ -98,7 +111,7 @@ export class Login {
       this.#claim.credentials = credentials;
     }
     const { terminal } = this.#claim;
-    if (terminal) for (const item of equipment) addEquipment(terminal, item);
+    if (terminal) for (const item of equipment) addEquipment(terminal.details, item);
     return identity !== undefined || credentials !== undefined;
   }
 
@@ -106,7 +119,7 @@ export class Login {
     const { party, connection } = this.#host;
     const { terminal } = this.#claim;
     if (equipment.length === 0 || party.kind !== "terminal" || !terminal) return true;
-    return this.#doorman.describe(party.unitId, terminal, connection);
+    return this.#doorman.describe(party.unitId, terminal.details, connection);
   }
 
   /** Settles the data that waited on the decision, and gives what is to be said after the RESPONSE. */
@@ -114,7 +127,7 @@ export class Login {
     if (decision?.kind === "refused") return this.#refuse(decision.id, decision.reason, receipt);
     if (decision?.kind === "passwordNeeded") return this.#askForPassword(decision.id, receipt);
 
-    if (decision) this.#host.admit(decision.party);
+    if (decision) this.#host.admit(decision.party, decision.isProvisional ?? false);
     receipt.afterAnswer = () => {
       if (decision) this.#say({ kind: "resultCode", result: ResultCode.ok });
       if (services.length > 0) this.#say(...listServices(services));

@@ -3,6 +3,7 @@ import { BlockList, isIPv6 } from "node:net";
 import { type Config, didOf, type PeerConfig } from "@apnk/config";
 import { RefusalReason } from "@apnk/contracts/v1";
 import type { DispatcherIdentity } from "@apnk/egts";
+import type { Wire } from "../connection/wire.ts";
 import type { Credentials, Decision } from "./decision.ts";
 
 /** With this DID, the Moscow RNIS and its clients log in by user name. */
@@ -13,6 +14,7 @@ export interface PlatformClaim {
   identity: DispatcherIdentity | undefined;
   credentials: Credentials | undefined;
   host: string;
+  isSecure: boolean;
 }
 
 /** Peers are checked against the config alone, so that their links and transit do not depend on storage. */
@@ -29,18 +31,25 @@ export function judgePlatform(claim: PlatformClaim, config: Config): Decision {
   return { kind: "refused", id, reason: RefusalReason.REFUSAL_REASON_UNKNOWN_PLATFORM };
 }
 
-export function comesFrom(host: string, { from }: PeerConfig): boolean {
+/** A peer with `login: false` is known by its address alone, from the moment it connects. */
+export function findPeerWithoutLogin({ host, isSecure }: Wire, { peers }: Config): PeerConfig | undefined {
+  return peers.find((peer) => !peer.login && comesFrom(host, peer) && (isSecure || !peer.tls));
+}
+
+function comesFrom(host: string, { from }: PeerConfig): boolean {
   const networks = new BlockList();
   for (const { address, prefixLength, family } of from) networks.addSubnet(address, prefixLength, family);
   return networks.check(host, isIPv6(host) ? "ipv6" : "ipv4");
 }
 
-function judgePeer({ identity, credentials, host }: PlatformClaim, peer: PeerConfig): Decision {
+function judgePeer({ identity, credentials, host, isSecure }: PlatformClaim, peer: PeerConfig): Decision {
   const id = String(didOf(peer));
   const mustMatchAddress = peer.from.length > 0 || peer.password === undefined;
   if (mustMatchAddress && !comesFrom(host, peer)) {
     return { kind: "refused", id, reason: RefusalReason.REFUSAL_REASON_WRONG_ADDRESS };
   }
+  if (peer.tls && !isSecure)
+    return { kind: "refused", id, reason: RefusalReason.REFUSAL_REASON_TLS_REQUIRED };
   if (peer.password === undefined || areRight(credentials ?? credentialsIn(identity), peer)) {
     return { kind: "admitted", party: { kind: "peer", peer } };
   }

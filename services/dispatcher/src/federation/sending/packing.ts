@@ -1,0 +1,94 @@
+import type { OutboundRecord } from "@apnk/contracts/bus";
+import {
+  convertSubrecords,
+  MAX_PACKET_BYTES,
+  type ProtocolVersion,
+  RecordFlag,
+  type RecordSpan,
+  SubrecordType,
+  scanRecords,
+  scanSubrecords,
+} from "@apnk/egts";
+import type { OutgoingRecord } from "@apnk/link";
+import { NAME_BYTES, NAMES_RECORD_BYTES, writeNames } from "../unit-names.ts";
+
+/** A routed header and the data's checksum. */
+const PACKET_OVERHEAD_BYTES = 18;
+/** With a 64-bit OID, EVID and TM. */
+const RECORD_HEADER_BYTES = 23;
+/** What version 02 adds to a position. */
+const CELL_BYTES = 10;
+const RPP_BITS = 0x18;
+
+/** A record on its way out. */
+export interface Outbound {
+  /** Its place in the request. */
+  index: number;
+  source: OutboundRecord;
+  span: RecordSpan;
+  hasPosition: boolean;
+  /** The most that it can take in a packet of either version. */
+  bytes: number;
+}
+
+function versionOf({ protocolVersion }: OutboundRecord): ProtocolVersion {
+  return protocolVersion === 2 ? 2 : 1;
+}
+
+export function readOutbound(source: OutboundRecord, index: number): Outbound {
+  const { record } = source;
+  const [span] = scanRecords(record, 0, record.length, versionOf(source)) as [RecordSpan];
+  const subrecords = scanSubrecords(record, span.dataStart, span.end);
+  const positions = subrecords.reduce(
+    (count, { type }) => count + (type === SubrecordType.posData ? 1 : 0),
+    0,
+  );
+  const bytes = RECORD_HEADER_BYTES + span.end - span.dataStart + positions * CELL_BYTES;
+  return { index, source, span, hasPosition: positions > 0, bytes };
+}
+
+export function fitsAPacket({ bytes }: Outbound): boolean {
+  return PACKET_OVERHEAD_BYTES + bytes + NAMES_RECORD_BYTES + NAME_BYTES <= MAX_PACKET_BYTES;
+}
+
+/** Groups records into packets of at most `packetBytes`, in order. A larger record goes alone. */
+export function pack(records: readonly Outbound[], packetBytes: number): Outbound[][] {
+  const packets: Outbound[][] = [];
+  let room = 0;
+  for (const record of records) {
+    const bytes = record.bytes + (record.source.unitId === "" ? 0 : NAME_BYTES);
+    if (bytes > room) {
+      packets.push([]);
+      room = packetBytes - PACKET_OVERHEAD_BYTES - NAMES_RECORD_BYTES;
+    }
+    packets.at(-1)?.push(record);
+    room -= bytes;
+  }
+  return packets;
+}
+
+/** The records as another platform should see them, followed by their units' names if a node needs any. */
+export function toOutgoing(
+  records: readonly Outbound[],
+  version: ProtocolVersion,
+  isForNode: boolean,
+): OutgoingRecord[] {
+  const outgoing = records.map((record) => rewrite(record, version));
+  const named = isForNode ? records.filter(({ source }) => source.unitId !== "") : [];
+  if (named.length > 0)
+    outgoing.push(writeNames(new Map(named.map(({ source }) => [source.oid, source.unitId]))));
+  return outgoing;
+}
+
+/** Annex 5, item 2: the OID is filled in, and SSOD says that a terminal made the record. */
+function rewrite({ source, span, hasPosition }: Outbound, version: ProtocolVersion): OutgoingRecord {
+  return {
+    flags: RecordFlag.sourceOnDevice | (span.flags & RPP_BITS),
+    oid: source.oid,
+    evid: span.evid,
+    time: span.time ?? (hasPosition ? undefined : source.time),
+    sourceService: span.sourceService,
+    recipientService: span.recipientService,
+    data: convertSubrecords(source.record.subarray(span.dataStart, span.end), versionOf(source), version),
+  };
+}

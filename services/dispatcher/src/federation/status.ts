@@ -1,0 +1,111 @@
+import { type Config, formatEndpoint, type Path, type PeerConfig } from "@apnk/config";
+import { type Methods, ServiceError } from "@apnk/contracts";
+import {
+  type FederationServiceDefinition,
+  type Hop,
+  type Peer,
+  type PeerLink as PeerLinkStatus,
+  PeerState,
+} from "@apnk/contracts/v1";
+import { ResultCode, resultCodeName } from "@apnk/egts";
+import type { Federation } from "./federation.ts";
+import type { PeerLink } from "./links/peer-link.ts";
+import type { Choice } from "./routing/route-table.ts";
+
+const MAX_ADDRESS = 0xffff;
+
+export interface StatusSource {
+  readonly config: Config;
+  readonly federation: Federation;
+}
+
+/** The API's view of the links and routes. `dateOf` turns the dispatcher's clock into dates. */
+export function federationService(
+  source: StatusSource,
+  dateOf: (clockMs: number) => Date,
+): Methods<FederationServiceDefinition> {
+  const { neighbours, links, router } = source.federation;
+
+  function stateOf({ address, connect }: PeerConfig): PeerState {
+    if (neighbours.linkTo(address)) return PeerState.PEER_STATE_UP;
+    if (links.isConnecting(address)) return PeerState.PEER_STATE_CONNECTING;
+    return connect ? PeerState.PEER_STATE_DOWN : PeerState.PEER_STATE_WAITING;
+  }
+
+  function describeLink({ connection: { wire }, isDialled, sinceMs, pacer }: PeerLink): PeerLinkStatus {
+    return {
+      remoteAddress: wire.remoteAddress,
+      dialled: isDialled,
+      tls: wire.isSecure,
+      since: dateOf(sinceMs),
+      queuedPackets: pacer.queuedPackets,
+      queuedBytes: pacer.queuedBytes.reduce((sum, bytes) => sum + bytes),
+      roundTripMs: pacer.roundTripMs,
+    };
+  }
+
+  function describePeer(peer: PeerConfig): Peer {
+    return {
+      address: peer.address,
+      platform: peer.kind === "platform",
+      state: stateOf(peer),
+      connect: peer.connect ? formatEndpoint(peer.connect) : "",
+      allow: peer.allow,
+      links: neighbours.linksOf(peer.address).map(describeLink),
+      lastError: neighbours.lastErrorOf(peer.address),
+    };
+  }
+
+  return {
+    async listPeers() {
+      const { address, topology, peers, routes } = source.config;
+      const shownRoutes = routes.map(({ to, via }) => ({ to: to === "default" ? undefined : to, via }));
+      return { address, topology, peers: peers.map(describePeer), routes: shownRoutes };
+    },
+
+    async explainRoute({ address }) {
+      if (address > MAX_ADDRESS)
+        throw new ServiceError("INVALID_ARGUMENT", `an address is 0 to ${MAX_ADDRESS}`);
+      if (address === source.config.address) {
+        const explanation = `${address} is this node, so its packets are processed here.`;
+        return { address, hops: [], resultCode: ResultCode.ok, explanation };
+      }
+      const path = router.table.pathTo(address);
+      const choice = router.table.choose(address);
+      const hops = path.hops.map((via) => ({
+        via,
+        up: neighbours.linkTo(via) !== undefined,
+        failedLately: router.table.hasFailedLately(address, via),
+      }));
+      return {
+        address,
+        hops,
+        nextHop: "hop" in choice ? choice.hop : undefined,
+        resultCode: "refusal" in choice ? choice.refusal : ResultCode.ok,
+        explanation: [explainPath(address, path), ...explainChoice(hops, choice)].join(" "),
+      };
+    },
+  };
+}
+
+function explainPath(address: number, { by, hops }: Path): string {
+  const order = hops.map((hop) => (hop === address ? "its own link" : `peer ${hop}`)).join(", then ");
+  if (by === "peer") return `${address} is a peer, reached over its own link.`;
+  if (by === "route") return `${address} has a route: ${order}.`;
+  if (by === "default") return `${address} has no route of its own, so the default applies: ${order}.`;
+  return `${address} is not a peer and has no route, and there is no default route.`;
+}
+
+function explainChoice(hops: Hop[], choice: Choice): string[] {
+  const chosenAt = "hop" in choice ? hops.findIndex(({ via }) => via === choice.hop) : hops.length;
+  const passedOver = hops
+    .slice(0, chosenAt)
+    .map(({ via, up }) =>
+      up ? `A packet through ${via} failed further on lately.` : `The link to ${via} is down.`,
+    );
+  const ending =
+    "hop" in choice
+      ? `A packet goes to ${choice.hop}.`
+      : `A packet is refused with ${choice.refusal}, ${resultCodeName(choice.refusal)}.`;
+  return [...passedOver, ending];
+}
