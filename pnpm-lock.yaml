@@ -49,6 +49,9 @@ importers:
       '@apnk/config':
         specifier: workspace:*
         version: link:../../packages/config
+      '@apnk/contracts':
+        specifier: workspace:*
+        version: link:../../packages/contracts
       '@apnk/dispatcher':
         specifier: workspace:*
         version: link:../../services/dispatcher

@@ -22,7 +22,11 @@ export async function serve(roleNames: string[], options: ServeOptions): Promise
   const log = createLog(config);
   const lifetime = new Lifetime();
   await lifetime.run(log, async () => {
-    await startRoles({ roles, config, servers, adminToken, monitorAt }, log, lifetime);
+    await startRoles(
+      { roles, config, configFile: options.config, servers, adminToken, monitorAt },
+      log,
+      lifetime,
+    );
   });
 }
 

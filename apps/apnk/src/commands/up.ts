@@ -23,7 +23,14 @@ export async function up(options: UpOptions): Promise<void> {
   await lifetime.run(log, async () => {
     const servers = await provideServers(config, options.data, log, lifetime);
     const token = await findAdminToken(options.data);
-    const plan = { roles: ROLES, config, servers, adminToken: token.value, monitorAt: undefined };
+    const plan = {
+      roles: ROLES,
+      config,
+      configFile: options.config,
+      servers,
+      adminToken: token.value,
+      monitorAt: undefined,
+    };
     const endpoints = await startRoles(plan, log, lifetime);
     const demoUnitId = options.demo ? await startDemo(config, endpoints, log, lifetime) : undefined;
     console.log(welcomeText({ config, endpoints, tokenFile: token.file, demoUnitId }));

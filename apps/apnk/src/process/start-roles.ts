@@ -20,11 +20,13 @@ import {
 } from "@apnk/runtime";
 import { startTeledata } from "@apnk/teledata";
 import type { Lifetime } from "./lifetime.ts";
+import { Reloader } from "./reloader.ts";
 import type { Role } from "./roles.ts";
 
 export interface Plan {
   roles: readonly Role[];
   config: Config;
+  configFile: string | undefined;
   servers: { nats: string[]; redis: string; postgres: string };
   adminToken: string;
   monitorAt: Endpoint | undefined;
@@ -44,7 +46,9 @@ export async function startRoles(plan: Plan, log: Log, lifetime: Lifetime): Prom
   lifetime.onStop(() => tracing.stop());
   const monitor = new Monitor();
   if (plan.monitorAt) await serveMonitor(monitor, plan.monitorAt, lifetime);
-  const context = await connect(plan, monitor, log, lifetime);
+  const reloader = new Reloader(plan.config, plan.configFile, log);
+  const onReload: ServiceContext["onReload"] = (listener) => reloader.onReload(listener);
+  const context = { ...(await connect(plan, monitor, log, lifetime)), onReload };
 
   const endpoints: Endpoints = {};
   for (const role of plan.roles) {
@@ -53,6 +57,8 @@ export async function startRoles(plan: Plan, log: Log, lifetime: Lifetime): Prom
     Object.assign(endpoints, service.endpoints);
   }
 
+  const reloading = reloader.listen(context.bus);
+  lifetime.onStop(() => reloading.stop());
   await context.bus.flush();
   monitor.enter("running");
   lifetime.onStop(() => monitor.enter("stopping"));
@@ -60,7 +66,12 @@ export async function startRoles(plan: Plan, log: Log, lifetime: Lifetime): Prom
   return endpoints;
 }
 
-async function connect(plan: Plan, monitor: Monitor, log: Log, lifetime: Lifetime): Promise<ServiceContext> {
+async function connect(
+  plan: Plan,
+  monitor: Monitor,
+  log: Log,
+  lifetime: Lifetime,
+): Promise<Omit<ServiceContext, "onReload">> {
   const { config, servers } = plan;
   const bus = new Bus(await connectNats(servers.nats, log, lifetime.signal), config.address, log);
   lifetime.onStop(() => bus.close());

@@ -18,6 +18,8 @@ const REASONS: Readonly<Record<RefusalReason, { words: string; remedy: string }>
     words: "wrong address",
     remedy: "add the address to the peer's `from` in the config",
   },
+  REFUSAL_REASON_TLS_REQUIRED: { words: "no TLS", remedy: "have it dial a listener with `tls`" },
+  REFUSAL_REASON_REFUSED_BY_HOME: { words: "refused by its home", remedy: "approve it on its home node" },
 };
 
 export function refusalColumns(nowMs: number): Column<Refusal>[] {

@@ -27,6 +27,8 @@ export interface Row {
   digest: bigint;
   bytes: Uint8Array;
   version: ProtocolVersion;
+  cameFrom: number | undefined;
+  home: number | undefined;
   positions: number;
   isPart: boolean;
   hasFix: boolean;
@@ -110,6 +112,8 @@ function rowOf(
     digest: digestOf({ bytes: delivery.records, subrecords, version, evid: record.evid }, receipt.hash),
     bytes,
     version,
+    cameFrom: delivery.cameFrom,
+    home: delivery.home,
     positions: positions.length,
     isPart: false,
     hasFix: isOnlyPoint && first.valid && (first.latitude !== 0 || first.longitude !== 0),

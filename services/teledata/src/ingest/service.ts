@@ -1,6 +1,6 @@
 import type { Config } from "@apnk/config";
 import type { Methods } from "@apnk/contracts";
-import type { ArchiveServiceDefinition } from "@apnk/contracts/bus";
+import type { ArchiveServiceDefinition, Delivery } from "@apnk/contracts/bus";
 import { Counter, Histogram, type Log, type Queryable, type Registry } from "@apnk/runtime";
 import { insertRows } from "../storage/insert.ts";
 import { dateAsEarlierCopies } from "../storage/untimed.ts";
@@ -11,13 +11,15 @@ export interface ArchiveDependencies {
   database: Queryable;
   settings: Config["teledata"];
   hash: Hash64;
+  /** Given the home nodes of the visitors whose records are about to be stored. */
+  prepareFeeds(homes: Set<number>): Promise<void>;
   nowMs(): number;
   metrics: Registry;
   log: Log;
 }
 
 export function archiveService(dependencies: ArchiveDependencies): Methods<ArchiveServiceDefinition> {
-  const { database, settings, hash, nowMs, metrics, log } = dependencies;
+  const { database, settings, hash, prepareFeeds, nowMs, metrics, log } = dependencies;
   const records = new Counter({
     name: "apnk_teledata_records_total",
     help: "Records given to the archive, by outcome: stored, duplicate or malformed.",
@@ -52,6 +54,7 @@ export function archiveService(dependencies: ArchiveDependencies): Methods<Archi
         hash,
       });
 
+      await prepareFeeds(homesIn(deliveries));
       const stopTimer = commitSeconds.startTimer();
       await dateAsEarlierCopies(database, batch.untimed, settings.resendWindowSeconds);
       const stored = await insertRows(database, batch.rows, receivedAt);
@@ -61,4 +64,10 @@ export function archiveService(dependencies: ArchiveDependencies): Methods<Archi
       return { statuses: Uint8Array.from(batch.statuses) };
     },
   };
+}
+
+function homesIn(deliveries: Delivery[]): Set<number> {
+  const homes = new Set<number>();
+  for (const { home } of deliveries) if (home !== undefined) homes.add(home);
+  return homes;
 }

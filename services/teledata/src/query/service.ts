@@ -11,6 +11,7 @@ import {
 import type { ListPositionsRequest, TeledataServiceDefinition } from "@apnk/contracts/v1";
 import type { Queryable } from "@apnk/runtime";
 import { type PageQuery, type StoredRow, selectLastFixes, selectPage } from "../storage/select.ts";
+import { checkPeriod } from "./period.ts";
 import { toPosition, toReading } from "./points.ts";
 
 const PAGE_TOKEN = /^point (\d{1,13}) (-?\d{1,19})$/;
@@ -50,13 +51,7 @@ export function teledataService(
 
 function checkRequest(request: ListPositionsRequest): Omit<PageQuery, "positions"> {
   const { from, to } = request;
-  for (const [name, time] of Object.entries({ from, to })) {
-    const year = time?.getUTCFullYear() ?? 1;
-    if (!(year >= 1 && year <= 9999))
-      throw new ServiceError("INVALID_ARGUMENT", `${name} is not a valid time`);
-  }
-  if (from && to && from > to) throw new ServiceError("INVALID_ARGUMENT", "from is later than to");
-
+  checkPeriod(from, to);
   const [timeMs, digest = "0"] = readPageToken(request.pageToken, PAGE_TOKEN) ?? [];
   const after = { time: new Date(Number(timeMs)), digest: String(BigInt.asIntN(64, BigInt(digest))) };
   return {

@@ -11,6 +11,8 @@ import type { Row } from "../ingest/rows.ts";
 
 /** Any constant; it names the advisory lock that orders the journal. */
 const JOURNAL_LOCK = 0x61706e6b;
+/** Stands for NULL among addresses. */
+const NONE = -1;
 
 /**
  * Rows go in by key, so that two batches with the same records cannot deadlock.
@@ -24,26 +26,37 @@ const INSERT_BATCH: Statement = {
   text: `
     WITH batch AS (
       SELECT unnest($1::text[]) COLLATE "C" AS unit_id, unnest($2::timestamptz[]) AS time,
-        unnest($3::bigint[]) AS digest, unnest($4::integer[]) AS traits, unnest($5::bytea[]) AS bytes
+        unnest($3::bigint[]) AS digest, unnest($4::integer[]) AS traits, unnest($5::bytea[]) AS bytes,
+        unnest($6::integer[]) AS came_from, unnest($7::integer[]) AS home
     ), stored AS (
-      INSERT INTO teledata.records
-        (unit_id, time, digest, received_at, bytes, is_part, has_fix, bad_clock, version, alarm, positions)
-      SELECT unit_id, time, digest, $6, bytes,
+      INSERT INTO teledata.records (
+        unit_id, time, digest, received_at, bytes, came_from, home,
+        is_part, has_fix, bad_clock, version, alarm, positions
+      )
+      SELECT unit_id, time, digest, $8, bytes, nullif(came_from, ${NONE}), nullif(home, ${NONE}),
         traits & 1 > 0, traits & 2 > 0, traits & 4 > 0, traits >> 4 & 15, traits >> 8 & 15, traits >> 12
       FROM batch
       ORDER BY unit_id, time, digest
       ON CONFLICT DO NOTHING
-      RETURNING unit_id, time, version, alarm, bytes, is_part
+      RETURNING unit_id, time, version, alarm, came_from, home, bytes, is_part
     ), fresh AS (
-      SELECT array_agg(unit_id) AS unit_ids, array_agg(time) AS times, array_agg(version) AS versions,
-        array_agg(alarm) AS alarms, array_agg(bytes) AS records
+      SELECT count(*), sum(length(bytes)) AS size, bool_or(alarm > 0) AS has_alarm,
+        array_agg(DISTINCT home) FILTER (WHERE home IS NOT NULL) AS visitor_homes,
+        array_agg(unit_id) AS unit_ids, array_agg(time) AS times, array_agg(version) AS versions,
+        array_agg(alarm) AS alarms, array_agg(came_from) AS came_from, array_agg(home) AS homes,
+        array_agg(bytes) AS records
       FROM stored WHERE NOT is_part HAVING count(*) > 0
     ), in_turn AS MATERIALIZED (
       SELECT fresh.*, pg_advisory_xact_lock(${JOURNAL_LOCK}) FROM fresh
+    ), journalled AS (
+      INSERT INTO teledata.journal (
+        id, received_at, size, has_alarm, visitor_homes, unit_ids, times, versions, alarms, came_from, homes, records
+      )
+      SELECT setval('teledata.journal_numbers', nextval('teledata.journal_numbers') + count - 1),
+        $8, size, has_alarm, visitor_homes, unit_ids, times, versions, alarms, came_from, homes, records
+      FROM in_turn
     )
-    INSERT INTO teledata.journal (received_at, unit_ids, times, versions, alarms, records)
-    SELECT $6, unit_ids, times, versions, alarms, records FROM in_turn
-    RETURNING cardinality(times) AS count`,
+    SELECT count::integer FROM fresh`,
 };
 
 /** The small columns travel as one number, which the statement takes apart. */
@@ -60,6 +73,8 @@ export async function insertRows(database: Queryable, rows: Row[], receivedAt: D
     int8Array(rows, (row) => row.digest),
     int4Array(rows, traitsOf),
     byteaArray(rows, (row) => row.bytes),
+    int4Array(rows, (row) => row.cameFrom ?? NONE),
+    int4Array(rows, (row) => row.home ?? NONE),
     receivedAt,
   ]);
   return journalled?.count ?? 0;

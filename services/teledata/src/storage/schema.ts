@@ -10,6 +10,9 @@ export const schema: Schema = {
         time timestamptz NOT NULL,
         digest bigint NOT NULL,
         received_at timestamptz NOT NULL,
+        -- The peer that sent it, or the home node of the visitor that did.
+        came_from integer,
+        home integer,
         version smallint NOT NULL,
         alarm smallint NOT NULL,
         positions smallint NOT NULL,
@@ -32,23 +35,69 @@ export const schema: Schema = {
         PRIMARY KEY (unit_id, digest)
       );
 
-      -- A row for each commit, with the records that it stored for the first time. Ids are in commit order.
+      -- A row for each commit, with the records that it stored for the first time. Records are numbered in
+      -- commit order, and a row's id is the number of its last one.
+      CREATE SEQUENCE teledata.journal_numbers;
       CREATE TABLE teledata.journal (
-        id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+        id bigint PRIMARY KEY,
         received_at timestamptz NOT NULL,
+        size integer NOT NULL,
+        has_alarm boolean NOT NULL,
+        visitor_homes integer[],
         unit_ids text[] NOT NULL,
         times timestamptz[] NOT NULL,
         versions smallint[] NOT NULL,
         alarms smallint[] NOT NULL,
+        came_from integer[] NOT NULL,
+        homes integer[] NOT NULL,
         records bytea[] NOT NULL
       );
+      CREATE INDEX ON teledata.journal (id) WHERE has_alarm;
       -- Compressing a batch would cost more than storing it.
       ALTER TABLE teledata.journal
         ALTER unit_ids SET STORAGE EXTERNAL,
         ALTER times SET STORAGE EXTERNAL,
         ALTER versions SET STORAGE EXTERNAL,
         ALTER alarms SET STORAGE EXTERNAL,
+        ALTER came_from SET STORAGE EXTERNAL,
+        ALTER homes SET STORAGE EXTERNAL,
         ALTER records SET STORAGE EXTERNAL;
+    `,
+
+    "002-feeds": `
+      CREATE TABLE teledata.feeds (
+        name text PRIMARY KEY,
+        home integer,
+        paused boolean NOT NULL DEFAULT false,
+        cursor jsonb NOT NULL,
+        delivered bigint NOT NULL DEFAULT 0
+      );
+
+      CREATE TABLE teledata.resends (
+        id integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+        feed text NOT NULL REFERENCES teledata.feeds,
+        period_from timestamptz NOT NULL,
+        period_to timestamptz NOT NULL,
+        state text NOT NULL DEFAULT 'queued',
+        after jsonb,
+        total bigint,
+        examined bigint NOT NULL DEFAULT 0,
+        delivered bigint NOT NULL DEFAULT 0,
+        created_at timestamptz NOT NULL DEFAULT now()
+      );
+      CREATE INDEX ON teledata.resends (feed, id);
+
+      CREATE TABLE teledata.set_aside (
+        feed text NOT NULL REFERENCES teledata.feeds,
+        id bigint GENERATED ALWAYS AS IDENTITY,
+        unit_id text NOT NULL,
+        time timestamptz NOT NULL,
+        code smallint NOT NULL,
+        refused_at timestamptz NOT NULL DEFAULT now(),
+        bytes bytea NOT NULL,
+        PRIMARY KEY (feed, id)
+      );
+      CREATE UNIQUE INDEX ON teledata.set_aside (feed, unit_id, time, sha256(bytes));
     `,
   },
 };

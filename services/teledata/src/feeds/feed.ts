@@ -1,0 +1,190 @@
+import type { FeedPlan } from "@apnk/config";
+import { Priority } from "@apnk/egts";
+import { advanceBacklog, type Span, setBack } from "./cursor.ts";
+import type { Chunk, FeedPorts, FeedRecord, Progress } from "./ports.ts";
+import { ProgressSaver } from "./progress-saver.ts";
+import { Selection } from "./selection.ts";
+import { Shipper } from "./shipper.ts";
+
+/** The live lane gives up what it owes to the backlog once it is this far behind. */
+const STALE_MS = 10_000;
+/** After an outage, this few are sent in their order; nothing would gain by overtaking them. */
+const FEW_RECORDS = 100;
+const AFTER_ERROR_MS = 1000;
+
+/** What a feed is told of the world. */
+export interface Circumstances {
+  /** The journal's last id. */
+  head: number;
+  isPaused: boolean;
+  hasResend: boolean;
+}
+
+export interface FeedError {
+  cause: string;
+  atMs: number;
+}
+
+/**
+ * Follows the journal for one destination. Alarms, live data, the backlog and resends each have a lane of
+ * their own, at falling priorities, so that none waits for the ones after it.
+ */
+export class Feed {
+  readonly plan: FeedPlan;
+  readonly progress: Progress;
+  readonly selection: Selection;
+  circumstances: Circumstances;
+  lastError: FeedError | undefined;
+  isFailing = false;
+  readonly #ports: FeedPorts;
+  readonly #shipper: Shipper;
+  readonly #saver: ProgressSaver;
+  #sleepers: (() => void)[] = [];
+  #changes = 0;
+  #isStopped = false;
+  #wasInterrupted = true;
+  #readAhead: { after: number; chunk: Promise<Chunk> } | undefined;
+
+  constructor(plan: FeedPlan, progress: Progress, circumstances: Circumstances, ports: FeedPorts) {
+    this.plan = plan;
+    this.progress = progress;
+    this.selection = new Selection(plan, ports);
+    this.circumstances = circumstances;
+    this.#ports = ports;
+    this.#saver = new ProgressSaver(plan.name, progress, ports);
+    this.#shipper = new Shipper(plan, this.selection, ports, {
+      isWanted: () => !this.#isStopped && !this.circumstances.isPaused,
+      onDelivered: (count) => this.#noteDelivery(count),
+      onFailure: (cause) => this.#noteFailure(cause),
+    });
+    void this.#runLane(() => this.#sendAlarms());
+    void this.#runLane(() => this.#sendLive());
+    void this.#runLane(() => this.#sendBacklog());
+    void this.#runLane(() => this.#sendResend());
+  }
+
+  /** Call it often: it also saves progress. */
+  update(change: Partial<Circumstances>): void {
+    const before = this.circumstances;
+    const { head, isPaused, hasResend } = { ...before, ...change };
+    this.circumstances = { head: Math.max(head, before.head), isPaused, hasResend };
+    this.#wasInterrupted ||= isPaused;
+    this.#saver.saveIfDue();
+    if (head > before.head || isPaused !== before.isPaused || hasResend) this.#wake();
+  }
+
+  /** Does not wait for the destination: what it has not yet confirmed stays owed. */
+  stop(): Promise<void> {
+    this.#isStopped = true;
+    this.#wake();
+    return this.#saver.flush();
+  }
+
+  read({ after, upTo }: Span, alarms: boolean): Promise<Chunk> {
+    const home = this.plan.kind === "home" ? this.plan.to : undefined;
+    return this.#ports.readJournal({ after, upTo, alarms, home });
+  }
+
+  /** A step says whether it may have more to do. */
+  async #runLane(step: () => Promise<boolean>): Promise<void> {
+    while (!this.#isStopped) {
+      const changes = this.#changes;
+      try {
+        const hasMore = !this.circumstances.isPaused && (await step());
+        if (!hasMore && changes === this.#changes)
+          await new Promise<void>((wake) => this.#sleepers.push(wake));
+      } catch (error) {
+        this.#noteFailure(error instanceof Error ? error.message : String(error));
+        await new Promise<void>((resolve) => this.#ports.clock.after(AFTER_ERROR_MS, resolve));
+      }
+    }
+  }
+
+  async #sendAlarms(): Promise<boolean> {
+    const { cursor } = this.progress;
+    const { head } = this.circumstances;
+    if (cursor.alarms >= head) return false;
+    const { records, upTo } = await this.read({ after: cursor.alarms, upTo: head }, true);
+    return this.#ship(records, Priority.highest, () => {
+      cursor.alarms = upTo;
+    });
+  }
+
+  async #sendLive(): Promise<boolean> {
+    const { cursor } = this.progress;
+    const { head } = this.circumstances;
+    if (cursor.live >= head) return false;
+    const chunk = await this.read({ after: cursor.live, upTo: head }, false);
+    const isBacklog = this.#isBacklog(chunk, head);
+    this.#wasInterrupted = false;
+    if (isBacklog) {
+      setBack(cursor, head);
+      this.#wake();
+      return true;
+    }
+    return this.#ship(chunk.records, Priority.medium, () => {
+      cursor.live = chunk.upTo;
+    });
+  }
+
+  #isBacklog({ records, upTo }: Chunk, head: number): boolean {
+    const isMany = upTo < head || records.length > FEW_RECORDS;
+    const isStale = this.#ports.dateMs() - (records[0]?.receivedAtMs ?? Number.POSITIVE_INFINITY) > STALE_MS;
+    return isMany && (this.#wasInterrupted || isStale);
+  }
+
+  async #sendBacklog(): Promise<boolean> {
+    const { cursor } = this.progress;
+    const [span] = cursor.backlog;
+    if (!span) return false;
+    const ahead = this.#readAhead?.after === span.after ? this.#readAhead.chunk : undefined;
+    this.#readAhead = undefined;
+    const { records, upTo } = await (ahead ?? this.read(span, false));
+    if (upTo < span.upTo) {
+      this.#readAhead = { after: upTo, chunk: this.read({ after: upTo, upTo: span.upTo }, false) };
+      // Its failure is met when it is used.
+      this.#readAhead.chunk.catch(() => {});
+    }
+    return this.#ship(records, Priority.low, () => advanceBacklog(cursor, upTo));
+  }
+
+  async #sendResend(): Promise<boolean> {
+    const chunk = this.circumstances.hasResend ? await this.#ports.readResend(this.plan.name) : undefined;
+    if (!chunk) return false;
+    const delivered = await this.#shipper.ship(chunk.records, Priority.low);
+    if (delivered !== undefined && !this.#isStopped) await chunk.commit(delivered);
+    return true;
+  }
+
+  async #ship(records: FeedRecord[], priority: Priority, advance: () => void): Promise<boolean> {
+    const delivered = await this.#shipper.ship(records, priority);
+    if (delivered === undefined || this.#isStopped) return false;
+    advance();
+    this.#saver.changed({ hasSent: delivered > 0 });
+    return true;
+  }
+
+  #noteDelivery(count: number): void {
+    if (this.#isStopped) return;
+    if (this.isFailing) this.#ports.log.info({ feed: this.plan.name }, "the feed is delivering again");
+    this.isFailing = false;
+    this.progress.delivered += count;
+    this.#saver.changed({ hasSent: false });
+  }
+
+  #noteFailure(cause: string): void {
+    if (this.#isStopped) return;
+    if (!this.isFailing)
+      this.#ports.log.warn({ feed: this.plan.name, cause }, "the feed cannot deliver; it keeps trying");
+    this.isFailing = true;
+    this.lastError = { cause, atMs: this.#ports.dateMs() };
+    this.#wasInterrupted = true;
+  }
+
+  #wake(): void {
+    this.#changes++;
+    const sleepers = this.#sleepers;
+    this.#sleepers = [];
+    for (const wake of sleepers) wake();
+  }
+}

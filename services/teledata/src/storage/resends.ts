@@ -1,0 +1,111 @@
+import { isUnavailable, ServiceError } from "@apnk/contracts";
+import type { Resend } from "@apnk/contracts/v1";
+import type { Queryable } from "@apnk/runtime";
+import type { FeedRecord, ResendChunk } from "../feeds/ports.ts";
+
+const CHUNK_RECORDS = 2000;
+const MAX_UNFINISHED = 20;
+const UNFINISHED = "state IN ('queued', 'running')";
+const AS_RESEND = `id, feed, period_from AS "from", period_to AS "to", 'RESEND_STATE_' || upper(state) AS state,
+  total::float8, examined::float8, delivered::float8, created_at AS "createdAt"`;
+
+type ResendRow = Omit<Resend, "total"> & { total: number | null };
+
+interface Job {
+  id: number;
+  state: string;
+  from: Date;
+  to: Date;
+  /** The key of the last record that was gone through. */
+  after: { unitId: string; time: number; digest: string } | null;
+}
+
+function toResend(row: ResendRow): Resend {
+  return { ...row, total: row.total ?? undefined };
+}
+
+export async function createResend(database: Queryable, feed: string, from: Date, to: Date): Promise<Resend> {
+  const [row] = await database.query<ResendRow>(
+    `INSERT INTO teledata.resends (feed, period_from, period_to)
+     SELECT $1, $2, $3 WHERE (SELECT count(*) FROM teledata.resends WHERE feed = $1 AND ${UNFINISHED}) < $4
+     RETURNING ${AS_RESEND}`,
+    [feed, from, to, MAX_UNFINISHED],
+  );
+  if (row) return toResend(row);
+  throw new ServiceError(
+    "RESOURCE_EXHAUSTED",
+    `feed ${feed} has ${MAX_UNFINISHED} unfinished resends, the most it may`,
+  );
+}
+
+export async function cancelResend(database: Queryable, feed: string, id: number): Promise<Resend> {
+  const [row] = await database.query<ResendRow>(
+    `UPDATE teledata.resends SET state = CASE WHEN ${UNFINISHED} THEN 'cancelled' ELSE state END
+     WHERE feed = $1 AND id = $2::bigint RETURNING ${AS_RESEND}`,
+    [feed, id],
+  );
+  if (row) return toResend(row);
+  throw new ServiceError("NOT_FOUND", `feed ${feed} has no resend ${id}`);
+}
+
+export async function selectResends(database: Queryable, feed: string): Promise<Resend[]> {
+  const rows = await database.query<ResendRow>(
+    `SELECT ${AS_RESEND} FROM teledata.resends WHERE feed = $1 ORDER BY id DESC LIMIT $2`,
+    [feed, MAX_UNFINISHED],
+  );
+  return rows.map(toResend);
+}
+
+/** The next records of the feed's oldest unfinished resend, unit by unit, as the archive's key has them. */
+export async function readResend(database: Queryable, feed: string): Promise<ResendChunk | undefined> {
+  const [job] = await database.query<Job>(
+    `SELECT id, state, period_from AS "from", period_to AS "to", after
+     FROM teledata.resends WHERE feed = $1 AND ${UNFINISHED} ORDER BY id LIMIT 1`,
+    [feed],
+  );
+  if (!job) return undefined;
+  if (job.state === "queued") await begin(database, job);
+
+  const after = job.after ?? { unitId: "", time: 0, digest: "0" };
+  const records = await database.query<FeedRecord & { digest: string }>(
+    `SELECT unit_id AS "unitId", date_part('epoch', time) AS time, digest, version, came_from AS "cameFrom",
+       date_part('epoch', received_at) * 1000 AS "receivedAtMs", home, bytes
+     FROM teledata.records
+     WHERE records.time BETWEEN $1 AND $2 AND NOT is_part
+       AND (unit_id, records.time, digest) > ($3, to_timestamp($4), $5)
+     ORDER BY unit_id, records.time, digest LIMIT ${CHUNK_RECORDS}`,
+    [job.from, job.to, after.unitId, after.time, after.digest],
+  );
+
+  async function commit(delivered: number): Promise<void> {
+    const { unitId, time, digest } = records.at(-1) ?? after;
+    await database.query(
+      `UPDATE teledata.resends SET after = $2, examined = examined + $3, delivered = delivered + $4, state = $5
+       WHERE id = $1 AND ${UNFINISHED}`,
+      [
+        job?.id,
+        { unitId, time, digest },
+        records.length,
+        delivered,
+        records.length < CHUNK_RECORDS ? "done" : "running",
+      ],
+    );
+  }
+  return { records, commit };
+}
+
+/** A period too long to count within the statement timeout is sent all the same, with no total. */
+async function begin(database: Queryable, { id, from, to }: Job): Promise<void> {
+  await database.query("UPDATE teledata.resends SET state = 'running' WHERE id = $1 AND state = 'queued'", [
+    id,
+  ]);
+  try {
+    const [counted] = await database.query<{ count: string }>(
+      "SELECT count(*) FROM teledata.records WHERE time BETWEEN $1 AND $2 AND NOT is_part",
+      [from, to],
+    );
+    await database.query("UPDATE teledata.resends SET total = $2 WHERE id = $1", [id, counted?.count]);
+  } catch (error) {
+    if (!isUnavailable(error)) throw error;
+  }
+}
