@@ -9,6 +9,7 @@ export {
 } from "./arguments.ts";
 export { type EventDefinition, Events } from "./events.ts";
 export { Fate, FORWARD_START_WITHIN_MS } from "./forwarding.ts";
+export { normalisePhone } from "./phone.ts";
 export type { MessageCodec, MethodDefinition, Methods, ServiceDefinition } from "./service.ts";
 export { isUnavailable, ServiceError, STATUSES, type Status } from "./service-error.ts";
 export { parseTime } from "./time.ts";

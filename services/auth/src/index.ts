@@ -3,11 +3,11 @@ import { AdmissionServiceDefinition, DirectoryServiceDefinition } from "@apnk/co
 import { UnitServiceDefinition } from "@apnk/contracts/v1";
 import { findPresence, type RunningService, repeat, type ServiceContext, stopInOrder } from "@apnk/runtime";
 import { admissionService } from "./admission/service.ts";
+import { directoryService } from "./registry/directory.ts";
 import { unitService } from "./registry/service.ts";
 import { trimVerdicts } from "./storage/home-verdicts.ts";
 import { trimRefusals } from "./storage/refusals.ts";
 import { schema } from "./storage/schema.ts";
-import { selectDirectory } from "./storage/units.ts";
 
 const TRIM_PAUSE_MS = 10_000;
 
@@ -24,9 +24,7 @@ export async function startAuth(context: ServiceContext): Promise<RunningService
   const parts = [
     bus.serve(AdmissionServiceDefinition, admissionService(database, config.terminals.admit)),
     bus.serve(UnitServiceDefinition, units),
-    bus.serve(DirectoryServiceDefinition, {
-      lookUp: async ({ unitIds }) => ({ entries: await selectDirectory(database, unitIds) }),
-    }),
+    bus.serve(DirectoryServiceDefinition, directoryService(database)),
     repeat("trim the lists of refusals", TRIM_PAUSE_MS, log, async () => {
       await trimRefusals(database);
       await trimVerdicts(database);

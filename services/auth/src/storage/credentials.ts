@@ -1,4 +1,5 @@
 import { randomInt } from "node:crypto";
+import { normalisePhone } from "@apnk/contracts";
 import type { Description } from "@apnk/contracts/bus";
 import { Terminal } from "@apnk/contracts/v1";
 import type { Queryable } from "@apnk/runtime";
@@ -66,14 +67,16 @@ export async function saveTerminals(
     `UPDATE auth.units
      SET terminal = coalesce(units.terminal, '{}') || said.terminal,
          last_login_at = CASE WHEN $3 THEN now() ELSE last_login_at END,
-         visited_node = CASE WHEN $3 THEN said.visited_node ELSE units.visited_node END
-     FROM unnest($1::text[], $2::jsonb[], $4::integer[]) AS said (id, terminal, visited_node)
+         visited_node = CASE WHEN $3 THEN said.visited_node ELSE units.visited_node END,
+         msisdn = coalesce(said.msisdn, units.msisdn)
+     FROM unnest($1::text[], $2::jsonb[], $4::integer[], $5::text[]) AS said (id, terminal, visited_node, msisdn)
      WHERE units.id = said.id`,
     [
       [...latest.keys()],
       said.map(({ terminal }) => toJsonb(terminal)),
       isLogin,
       said.map(({ visitedNode }) => visitedNode),
+      said.map(({ terminal }) => normalisePhone(terminal?.msisdn ?? "")),
     ],
   );
 }

@@ -46,5 +46,31 @@ export const schema: Schema = {
         PRIMARY KEY (unit_id, home)
       );
     `,
+    "001-vehicles": `
+      -- The number that the terminal gave at login, normalised.
+      ALTER TABLE auth.units ADD msisdn text COLLATE "C";
+      CREATE INDEX ON auth.units (msisdn) WHERE msisdn IS NOT NULL;
+      CREATE INDEX ON auth.units (group_name, id);
+
+      -- A group also exists while a unit or a vehicle is in it.
+      CREATE TABLE auth.groups (name text PRIMARY KEY);
+
+      -- Uniqueness is checked after a whole statement, so that two vehicles can swap their terminals.
+      CREATE TABLE auth.vehicles (
+        id text COLLATE "C" PRIMARY KEY,
+        iccid text COLLATE "C" UNIQUE DEFERRABLE,
+        number_plate text NOT NULL,
+        plate_key text COLLATE "C" NOT NULL,
+        vin text NOT NULL,
+        vbn text NOT NULL,
+        brand_and_model text NOT NULL,
+        color text NOT NULL,
+        unit_id text COLLATE "C" UNIQUE DEFERRABLE REFERENCES auth.units,
+        imei text COLLATE "C" UNIQUE DEFERRABLE,
+        phone text COLLATE "C" UNIQUE DEFERRABLE,
+        -- Counts only while the vehicle has no unit.
+        group_name text NOT NULL
+      );
+    `,
   },
 };
