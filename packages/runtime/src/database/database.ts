@@ -4,6 +4,8 @@ import type { Log } from "../log.ts";
 
 const CONNECT_TIMEOUT_MS = 5000;
 const STATEMENT_TIMEOUT_MS = 30_000;
+/** Confirmed means committed, whatever the server's default. */
+const SESSION_SETTINGS = "-c synchronous_commit=on -c TimeZone=UTC -c jit=off";
 
 /** A named statement is planned once for each connection. */
 export interface Statement {
@@ -27,7 +29,7 @@ export class Database implements Queryable {
 
   constructor(url: string, name: string, connections: number, log: Log) {
     this.#pool = new pg.Pool({
-      connectionString: url,
+      ...withSessionSettings(url),
       application_name: `apnk ${name}`,
       max: connections,
       idleTimeoutMillis: 300_000,
@@ -36,8 +38,6 @@ export class Database implements Queryable {
       // A frozen server does not apply its own timeout.
       query_timeout: STATEMENT_TIMEOUT_MS + CONNECT_TIMEOUT_MS,
       keepAlive: true,
-      // Confirmed means committed, whatever the server's default.
-      options: "-c synchronous_commit=on -c TimeZone=UTC -c jit=off",
     });
     this.#pool.on("error", (error) => log.debug({ err: error }, "an idle PostgreSQL connection closed"));
     // The query that was running reports the failure; without a listener it would end the process.
@@ -73,6 +73,15 @@ export class Database implements Queryable {
   close(): Promise<void> {
     return this.#pool.end();
   }
+}
+
+/** pg lets a URL's `options` replace the program's, so they are taken out of it and put first. */
+function withSessionSettings(url: string): { connectionString: string; options: string } {
+  const address = new URL(url);
+  const own = address.searchParams.get("options");
+  if (own === null) return { connectionString: url, options: SESSION_SETTINGS };
+  address.searchParams.delete("options");
+  return { connectionString: address.href, options: `${own} ${SESSION_SETTINGS}` };
 }
 
 async function run<Row>(
