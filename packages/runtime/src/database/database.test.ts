@@ -49,6 +49,13 @@ describe("migrations", () => {
     expect(await idsIn(await open(url, SECOND))).toEqual([1, 2]);
     await expect(open(url, FIRST)).rejects.toThrow("written by a newer apnk (it has 002-more)");
   });
+
+  it("that lose their connection fail with the cause, and leave the process running", async () => {
+    const migrations = { "001": "SELECT pg_terminate_backend(pg_backend_pid())" };
+    await expect(open(servers.urls.postgres, migrations, "cut")).rejects.toThrow(
+      "the cut schema could not be migrated",
+    );
+  });
 });
 
 describe("a connection", () => {

@@ -12,6 +12,8 @@ export interface Schema {
 export async function migrate(url: string, schema: Schema): Promise<string[]> {
   const pool = new pg.Pool({ connectionString: url, max: 1 });
   pool.on("error", () => {});
+  // The statement that was running reports a lost connection; without a listener it would end the process.
+  pool.on("connect", (client) => client.on("error", () => {}));
   const db = new Kysely<unknown>({ dialect: new PostgresDialect({ pool }) });
   const migrations = Object.entries(schema.migrations).map(([name, statements]) => [
     name,
