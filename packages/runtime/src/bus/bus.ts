@@ -94,7 +94,9 @@ export class Bus {
 
   publish<Message>(event: EventDefinition<Message>, message: Message): void {
     if (!this.#connected) return;
-    this.#connection.publish(this.#eventSubject(event), event.type.encode(message).finish());
+    const body = event.type.encode(message).finish();
+    if (body.length <= this.maxBodyBytes) this.#connection.publish(this.#eventSubject(event), body);
+    else this.#log.error({ event: event.name, bytes: body.length }, "an event exceeds NATS's max_payload");
   }
 
   subscribe<Message>(event: EventDefinition<Message>, listener: (message: Message) => void): Stoppable {
