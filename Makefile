@@ -1,5 +1,6 @@
 # The steps of a target depend on their order, also under `make -j`.
 .NOTPARALLEL:
+.PHONY: simulation
 .PHONY: help setup build run test lint format bench package clean packages generated
 
 help: ## List these targets
@@ -30,6 +31,9 @@ format: packages ## Format the code and the API's definition
 
 bench: setup build ## Measure a node against a server that stores nothing (takes ARGS)
 	@exec scripts/run test/bench/main.ts $(ARGS)
+
+simulation: generated ## Run random federations in memory, with faults (ARGS: first seed, count)
+	@exec scripts/run test/simulation/main.ts $(ARGS)
 
 package: build ## Make the npm tarball, apnk-VERSION.tgz
 	@npm pack --loglevel=warn

@@ -306,18 +306,30 @@ importers:
 
   test:
     devDependencies:
+      '@apnk/config':
+        specifier: workspace:*
+        version: link:../packages/config
       '@apnk/contracts':
         specifier: workspace:*
         version: link:../packages/contracts
+      '@apnk/dispatcher':
+        specifier: workspace:*
+        version: link:../services/dispatcher
       '@apnk/egts':
         specifier: workspace:*
         version: link:../packages/egts
       '@apnk/link':
         specifier: workspace:*
         version: link:../packages/link
+      '@apnk/runtime':
+        specifier: workspace:*
+        version: link:../packages/runtime
       '@apnk/simulator':
         specifier: workspace:*
         version: link:../packages/simulator
+      '@apnk/teledata':
+        specifier: workspace:*
+        version: link:../services/teledata
       '@apnk/testkit':
         specifier: workspace:*
         version: link:../packages/testkit
@@ -336,6 +348,9 @@ importers:
       pg:
         specifier: ^8.23.1
         version: 8.23.1
+      pino:
+        specifier: ^10.4.0
+        version: 10.4.0
 
 packages:
 
