@@ -31,7 +31,12 @@ function encodingOf([first, second]: Uint8Array): string {
 /** Comments may be in any code page; a value in one would be misread, so it is refused. */
 function decodeText(bytes: Uint8Array, path: string): string {
   const source = new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, "\n");
-  const damaged = source.split("\n").findIndex((line) => line.replace(/(^|\s)#.*/, "").includes("\ufffd"));
+  const lines = source.split("\n").map((line) => line.replace(/(^|\s)#.*/, ""));
+  // Most likely a failed save, which a reload must not take as "no peers".
+  if (lines.every((line) => line.trim() === "")) throw new ConfigError(`${path}: has no settings in it`);
+  const damaged = lines.findIndex((line) => line.includes("\ufffd"));
+  const spaced = lines.findIndex((line) => /^[ -]*\u00a0|:\u00a0/.test(line));
+  if (spaced >= 0) throw new ConfigError(`${path}:${spaced + 1}: has a no-break space; type an ordinary one`);
   if (damaged >= 0) throw new ConfigError(`${path}:${damaged + 1}: not UTF-8; save the file as UTF-8`);
   return source;
 }
