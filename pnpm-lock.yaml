@@ -82,6 +82,9 @@ importers:
       '@apnk/egts':
         specifier: workspace:*
         version: link:../egts
+      '@apnk/msd':
+        specifier: workspace:*
+        version: link:../msd
       '@apnk/simulator':
         specifier: workspace:*
         version: link:../simulator
@@ -129,6 +132,12 @@ importers:
       '@apnk/egts':
         specifier: workspace:*
         version: link:../egts
+    devDependencies:
+      '@apnk/testkit':
+        specifier: workspace:*
+        version: link:../testkit
+
+  packages/msd:
     devDependencies:
       '@apnk/testkit':
         specifier: workspace:*

@@ -48,11 +48,22 @@ export interface CorpusPacket {
   expect: CorpusExpectation;
 }
 
+export interface CorpusMsd {
+  id: string;
+  bytes: Buffer;
+  /** In wire units, with sentinels left as they are. */
+  values: Record<string, unknown>;
+  /** An encoder that leaves defaults out gives exactly these bytes. */
+  canonical: boolean;
+  malformed?: string;
+}
+
 // Other people's captures are not ours to distribute, so they lie beside the repository.
 const PACKETS_FILE = new URL("../../../../shared/corpus/egts-packets.jsonl", import.meta.url);
 const STREAM_FILE = new URL("egts-stream.hex", PACKETS_FILE);
+const MSD_FILE = new URL("msd.jsonl", PACKETS_FILE);
 
-/** For `describe.skipIf(!hasCorpus)`. Without the corpus, both readers return nothing. */
+/** For `describe.skipIf(!hasCorpus)`. Without the corpus, the readers return nothing. */
 export const hasCorpus: boolean = existsSync(PACKETS_FILE) && existsSync(STREAM_FILE);
 
 /** Published packets, with the values an independent decoder found in them. */
@@ -66,6 +77,14 @@ export function corpusPackets(): CorpusPacket[] {
 /** A recording of fleet traffic with no login, one buffer for each packet. */
 export function corpusStream(): Buffer[] {
   return readLines(STREAM_FILE).map((line) => Buffer.from(line, "hex"));
+}
+
+/** Published and compiler-made MSDs. */
+export function corpusMsds(): CorpusMsd[] {
+  return readLines(MSD_FILE).map((line) => {
+    const { id, hex, expect, derived, canonical, malformed } = JSON.parse(line);
+    return { id, bytes: Buffer.from(hex, "hex"), values: { ...derived, ...expect }, canonical, malformed };
+  });
 }
 
 function readLines(file: URL): string[] {

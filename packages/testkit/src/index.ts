@@ -3,6 +3,7 @@ export {
   type CorpusPacket,
   type CorpusPosition,
   type CorpusRecord,
+  corpusMsds,
   corpusPackets,
   corpusStream,
   hasCorpus,

@@ -3,6 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Readable } from "node:stream";
 import { CommandCode, encodePacket } from "@apnk/egts";
+import { encodeMsd } from "@apnk/msd";
 import { corpusPackets, hasCorpus } from "@apnk/testkit";
 import { Command } from "commander";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
@@ -216,5 +217,52 @@ describe("apnk decode", () => {
     expect(stderr).toBe("");
     expect(stdout.match(/^Packet /gm)).toHaveLength(rows.length);
     expect(stdout).not.toMatch(/undefined|NaN|\[object/);
+  });
+});
+
+describe("an MSD", () => {
+  const msd = encodeMsd({
+    version: 2,
+    messageId: 1,
+    automatic: true,
+    testCall: false,
+    positionTrusted: true,
+    vehicleType: 4,
+    vin: "XTA210990Y1234567",
+    fuels: ["diesel", "electric"],
+    time: 1_700_000_000,
+    latitudeMas: 200_700_000,
+    longitudeMas: null,
+    course: 90,
+    era: { format: 2, severity: 180, crash: { front: true } },
+  });
+  const hex = Buffer.from(msd).toString("hex");
+
+  it("is spelt out on its own and inside a packet", async () => {
+    const inPacket = packetHex(10, [{ kind: "rawMsdData", format: 1, msd }]);
+    for (const args of [["--msd", hex], [inPacket]]) {
+      const { stdout, exitCode } = await decode(args);
+      expect(stdout.split("\n").map((line) => line.trim())).toEqual(
+        expect.arrayContaining([
+          "vehicle type: N1 (4)",
+          "fuels: diesel, electric",
+          "time: 2023-11-14T22:13:20Z",
+          "latitude: 55.75° (200700000 mas)",
+          "longitude: unknown",
+          "front: yes",
+        ]),
+      );
+      expect(exitCode).toBe(0);
+    }
+  });
+
+  it("shows what is left of a damaged one, and goes on to the next line", async () => {
+    const { stdout, stderr, exitCode } = await decode(["--msd", "--json"], `${hex.slice(0, 40)}\n${hex}\n`);
+    expect(jsonLines(stdout).map(({ vin, course }) => [vin, course])).toEqual([
+      ["XTA210990Y1234567", undefined],
+      ["XTA210990Y1234567", 90],
+    ]);
+    expect(stderr).toBe("standard input, line 1: the MSD is damaged at time: the data ends before it\n");
+    expect(exitCode).toBe(1);
   });
 });

@@ -3,10 +3,12 @@ import { existsSync } from "node:fs";
 import type { Writable } from "node:stream";
 import { type Command, Option } from "commander";
 import { MAX_INPUT_MIB, readInputFile, readInputStream } from "../input/read-input.ts";
+import { reportMsds } from "./msd.ts";
 import { reportPackets } from "./report.ts";
 
 interface DecodeOptions {
   protocolVersion: string;
+  msd?: boolean;
   json?: boolean;
   showSecrets?: boolean;
 }
@@ -18,6 +20,7 @@ const DETAILS = `
 The input is hex or binary, up to ${MAX_INPUT_MIB} MiB, with packets joined, one to a line or wrapped.
 Hex may have spaces, colons, commas, dashes, 0x or \\x between bytes, and # comments.
 A bad packet is reported on standard error, the others are still shown, and the exit code is 1.
+An MSD inside a packet is decoded with it. With --msd the input is bare MSDs, one to a line.
 
 Example:
   apnk decode 0100020b000f0001000194080001008001010105002a000000004751`;
@@ -25,13 +28,14 @@ Example:
 export function addDecodeCommand(program: Command): void {
   program
     .command("decode")
-    .description("show what is in EGTS packets")
+    .description("show what is in EGTS packets, or in the MSD of an emergency call")
     .argument("[input]", "a file, or the hex itself; standard input if left out or -")
     .addOption(
       new Option("--protocol-version <version>", "the version of the service layer")
         .choices(["1", "2"])
         .default("1"),
     )
+    .option("--msd", "read bare MSDs (ASN.1 UPER) in place of packets")
     .option("--json", "print one JSON object for each packet, each on its own line")
     .option("--show-secrets", "do not mask passwords, authorization codes and a platform's DSCR")
     .addHelpText("after", DETAILS)
@@ -40,7 +44,8 @@ export function addDecodeCommand(program: Command): void {
 
 async function decode(input: string | undefined, options: DecodeOptions): Promise<void> {
   const { name, content } = await readSource(input ?? "-");
-  const reports = reportPackets(content, name, {
+  const report = options.msd ? reportMsds : reportPackets;
+  const reports = report(content, name, {
     version: options.protocolVersion === "2" ? 2 : 1,
     json: options.json ?? false,
     showSecrets: options.showSecrets ?? false,

@@ -19,15 +19,25 @@ import {
   TerminalMode,
   VehicleType,
 } from "@apnk/egts";
+import { MAS_PER_DEGREE, VEHICLE_CATEGORIES } from "@apnk/msd";
 import { isoTime } from "./json.ts";
 
 type NumberFormat = (value: number) => string;
 type CodeTable = Readonly<Record<string, number>>;
 
 /** The units that the codec's field names end in. */
-const UNIT_BY_SUFFIX = Object.entries({ Kmh: "km/h", Km: "km", Mps2: "m/s²", Ms: "ms", M: "m", Volts: "V" });
+const UNIT_BY_SUFFIX = Object.entries({
+  Kmh: "km/h",
+  Km: "km",
+  Mps2: "m/s²",
+  Ms: "ms",
+  M: "m",
+  Volts: "V",
+  Mas: "mas",
+});
 
 const degrees: NumberFormat = (value) => `${Number(value.toFixed(7))}°`;
+const milliarcseconds: NumberFormat = (mas) => `${degrees(mas / MAS_PER_DEGREE)} (${mas} mas)`;
 const hexadecimal: NumberFormat = (value) => `0x${value.toString(16).padStart(4, "0")}`;
 const activeNumbers: NumberFormat = (mask) =>
   listOf([1, 2, 3, 4, 5, 6, 7, 8].filter((n) => mask & (1 << (n - 1))));
@@ -41,6 +51,8 @@ const NUMBER_FORMATS: Readonly<Record<string, NumberFormat>> = {
   longitude: degrees,
   latitudeDelta: degrees,
   longitudeDelta: degrees,
+  latitudeMas: milliarcseconds,
+  longitudeMas: milliarcseconds,
   course: degrees,
   result: resultText,
   service: serviceText,
@@ -70,6 +82,7 @@ const NUMBER_FORMATS: Readonly<Record<string, NumberFormat>> = {
   "absLoopinData.state": named(LoopState),
   "serviceInfo.state": named(ServiceState),
   "commandData.code": named(CommandCode, hexadecimal),
+  "msd.vehicleType": (type) => `${VEHICLE_CATEGORIES[type - 1]} (${type})`,
   "malformed.code": resultText,
 };
 

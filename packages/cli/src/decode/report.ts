@@ -8,6 +8,7 @@ import {
 import type { BadLine } from "../input/hex-lines.ts";
 import { describeFault, findPackets, type InputPacket, placeOf } from "../input/packets.ts";
 import { packetToJson, type SubrecordView, toJson } from "./json.ts";
+import { msdProblemsIn, withDecodedMsd } from "./msd.ts";
 import { maskSecrets } from "./secrets.ts";
 import { packetToTree } from "./tree.ts";
 
@@ -53,7 +54,9 @@ function reportPacket({ bytes, ...place }: InputPacket, number: number, options:
     const text = toJson({ ...place, length: bytes.length, error: { code, offset, message } });
     return { text: options.json ? text : undefined, problems };
   }
-  const view: SubrecordView = options.showSecrets ? (subrecord) => subrecord : maskSecrets;
+  const view: SubrecordView = (subrecord) =>
+    withDecodedMsd(subrecord) ?? (options.showSecrets ? subrecord : maskSecrets(subrecord));
+  problems.push(...msdProblemsIn(packet));
   return { text: options.json ? packetToJson(packet, view) : packetToTree(packet, number, view), problems };
 }
 

@@ -23,6 +23,11 @@ export function packetToTree(packet: Packet, number: number, view: SubrecordView
   return branch(`Packet ${number}: ${typeName}, PID ${pid}`, lines).join("\n");
 }
 
+/** An MSD on its own, in the same form. */
+export function msdToTree(msd: object, number: number): string {
+  return branch(`MSD ${number}`, fieldLines("msd", msd)).join("\n");
+}
+
 function recordLines(record: ServiceRecord, view: SubrecordView): string[] {
   const { rn, sourceService, recipientService, sourceOnDevice, recipientOnDevice, subrecords, ...fields } =
     record;
@@ -50,7 +55,8 @@ function fieldLines(kind: string, fields: object, parentField = ""): string[] {
       return [`${label}: ${formatValue(kind, field, value)}`];
     }
     if ("major" in value && "minor" in value) return [`${label}: ${value.major}.${value.minor}`];
-    const lines = fieldLines(kind, value, field);
+    if (key === "fuels" && Array.isArray(value)) return [`${label}: ${value.join(", ") || "unknown"}`];
+    const lines = fieldLines(key === "decodedMsd" ? "msd" : kind, value, field);
     return lines.length === 0 ? [] : branch(`${label}:`, lines);
   });
 }
