@@ -7,10 +7,19 @@ export {
   type Page,
   readPageToken,
 } from "./arguments.ts";
+export { type Caller, isScoped, maySee, THE_NODE } from "./caller.ts";
 export { type EventDefinition, Events } from "./events.ts";
 export { Fate, FORWARD_START_WITHIN_MS } from "./forwarding.ts";
 export { normalisePhone } from "./phone.ts";
-export type { MessageCodec, MethodDefinition, Methods, ServiceDefinition } from "./service.ts";
+export type {
+  Handlers,
+  MessageCodec,
+  MethodDefinition,
+  Methods,
+  RequestOf,
+  ResponseOf,
+  ServiceDefinition,
+} from "./service.ts";
 export { isUnavailable, ServiceError, STATUSES, type Status } from "./service-error.ts";
 export { parseTime } from "./time.ts";
 export { isSendableToken } from "./token.ts";

@@ -7,6 +7,7 @@ export { asciiArray, byteaArray, int4Array, int8Array, timestampArray } from "./
 export type { Database, Queryable, Statement } from "./database/database.ts";
 export type { Schema } from "./database/migrate.ts";
 export { openDatabase } from "./database/open.ts";
+export { Directory, openDirectory } from "./directory.ts";
 export { listen, listenFailure } from "./listen.ts";
 export { createLog, type Log } from "./log.ts";
 export { MONITOR_PATHS, Monitor, type MonitorPath } from "./monitor.ts";

@@ -1,12 +1,6 @@
+import { PassThrough } from "node:stream";
 import type { MethodDefinition, Methods, ServiceDefinition } from "@apnk/contracts";
-import {
-  Client,
-  connectivityState,
-  credentials,
-  type ServiceError as GrpcError,
-  Metadata,
-  status,
-} from "@grpc/grpc-js";
+import { Client, connectivityState, credentials, Metadata, type StatusObject, status } from "@grpc/grpc-js";
 import { escapeControls } from "../output/escape.ts";
 import { type NodeSettings, readSettings, WHERE_THE_TOKEN_IS } from "./settings.ts";
 
@@ -39,6 +33,31 @@ export class NodeConnection {
     return Object.fromEntries(calls) as Methods<Definition>;
   }
 
+  /** The messages of a streaming method, read at the consumer's pace and with no deadline. */
+  async *stream<Request, Response>(
+    service: ServiceDefinition,
+    { name, requestType, responseType }: MethodDefinition<Request, Response>,
+    request: Request,
+  ): AsyncGenerator<Response> {
+    const call = this.#grpc.makeServerStreamRequest(
+      `/${service.fullName}/${name}`,
+      (message: Request) => Buffer.from(requestType.encode(message).finish()),
+      (bytes) => responseType.decode(bytes),
+      request,
+      this.#metadata,
+    );
+    // A failure is taken from the status, since as an error it would discard the messages still unread.
+    const ending = new Promise<StatusObject>((resolve) => call.once("status", resolve));
+    const messages = call.on("error", () => {}).pipe(new PassThrough({ objectMode: true }));
+    try {
+      yield* messages;
+      const outcome = await ending;
+      if (outcome.code !== status.OK) throw this.#explain(outcome);
+    } finally {
+      call.cancel();
+    }
+  }
+
   close(): void {
     this.#grpc.close();
   }
@@ -57,7 +76,7 @@ export class NodeConnection {
     });
   }
 
-  #explain({ code, details }: GrpcError): Error {
+  #explain({ code, details }: StatusObject): Error {
     const node = `The node at ${this.#server}`;
     const reason = escapeControls(details);
     const isConnected = this.#grpc.getChannel().getConnectivityState(false) === connectivityState.READY;

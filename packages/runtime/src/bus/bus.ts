@@ -1,25 +1,33 @@
 import {
+  type Caller,
   type EventDefinition,
+  type Handlers,
   type MethodDefinition,
   type Methods,
   type ServiceDefinition,
   ServiceError,
 } from "@apnk/contracts";
-import type { Msg, NatsConnection } from "@nats-io/transport-node";
+import { createInbox, type Msg, type NatsConnection } from "@nats-io/transport-node";
 import { SpanKind } from "@opentelemetry/api";
 import type { Log } from "../log.ts";
 import { inSpan } from "../tracing.ts";
 import {
+  bodySubjectOf,
+  callerOf,
   type Envelope,
+  encodeCaller,
   HEADER_ALLOWANCE_BYTES,
   splitReply,
   traceContextOf,
   wrapFailure,
+  wrapRequest,
 } from "./envelope.ts";
 import { Requests } from "./requests.ts";
 
 const DEFAULT_TIMEOUT_MS = 10_000;
 const DEFAULT_MAX_PAYLOAD_BYTES = 1024 * 1024;
+/** NATS drops a reader that is 64 MiB behind. */
+const MAX_REQUEST_BYTES = 48 * 1024 * 1024;
 
 export interface Stoppable {
   stop(): Promise<void>;
@@ -29,7 +37,7 @@ export interface CallOptions {
   timeoutMs?: number;
 }
 
-type Handler = (request: unknown) => Promise<unknown>;
+type Handler = (request: unknown, caller: Caller) => Promise<unknown>;
 
 /** Typed request/reply and events over NATS. Subjects carry the node's address, so nodes can share a server. */
 export class Bus {
@@ -51,31 +59,35 @@ export class Bus {
     return this.#connected;
   }
 
-  /** The largest request or event. Replies have no limit. */
+  /** The largest event. A request or reply that is larger travels in parts. */
   get maxBodyBytes(): number {
     return (this.#connection.info?.max_payload ?? DEFAULT_MAX_PAYLOAD_BYTES) - HEADER_ALLOWANCE_BYTES;
   }
 
   client<Definition extends ServiceDefinition>(
     service: Definition,
-    options: CallOptions = {},
+    { timeoutMs = DEFAULT_TIMEOUT_MS }: CallOptions = {},
   ): Methods<Definition> {
-    const calls = Object.entries(service.methods).map(([key, method]) => [
+    const calls = unaryMethodsOf(service).map(([key, method]) => [
       key,
-      (request: unknown) => this.#call(service, method, request, options),
+      (request: unknown, caller?: Caller) => this.#call(service, method, request, caller, timeoutMs),
     ]);
     return Object.fromEntries(calls) as Methods<Definition>;
   }
 
   /** Shares the service's requests with every other process that serves it. Stopping finishes those begun. */
-  serve<Definition extends ServiceDefinition>(service: Definition, handlers: Methods<Definition>): Stoppable {
+  serve<Definition extends ServiceDefinition>(
+    service: Definition,
+    handlers: Handlers<Definition>,
+  ): Stoppable {
     const running = new Set<Promise<void>>();
-    const subscriptions = Object.entries(service.methods).map(([key, method]) =>
+    const subscriptions = unaryMethodsOf(service).map(([key, method]) =>
       this.#connection.subscribe(this.#subject(service, method), {
         queue: service.name,
         callback: (error, message) => {
           if (error) return;
-          const answer = this.#answer(service, method, handlers[key] as Handler, message);
+          const handler = handlers[key as keyof Handlers<Definition>] as Handler;
+          const answer = this.#answer(service, method, handler, message);
           running.add(answer);
           void answer.finally(() => running.delete(answer));
         },
@@ -136,18 +148,42 @@ export class Bus {
     service: ServiceDefinition,
     method: MethodDefinition,
     request: unknown,
-    { timeoutMs = DEFAULT_TIMEOUT_MS }: CallOptions,
+    caller: Caller | undefined,
+    timeoutMs: number,
   ): Promise<unknown> {
     return inSpan(`${service.fullName}/${method.name}`, { kind: SpanKind.CLIENT }, async () => {
       if (!this.#connected) throw new ServiceError("UNAVAILABLE", "NATS is unreachable");
       const body = method.requestType.encode(request).finish();
-      if (body.length > this.maxBodyBytes) {
-        const message = `the request is ${body.length} bytes; the most is ${this.maxBodyBytes}`;
-        throw new ServiceError("RESOURCE_EXHAUSTED", message);
-      }
-      const reply = await this.#requests.send(service.name, this.#subject(service, method), body, timeoutMs);
+      const send = (envelope: Envelope): Promise<Uint8Array> =>
+        this.#requests.send(service.name, this.#subject(service, method), envelope, timeoutMs);
+      const fits = body.length + (caller ? encodeCaller(caller).length : 0) <= this.maxBodyBytes;
+      const reply = fits
+        ? await send(wrapRequest(body, { caller }))
+        : await this.#lend(body, (bodyAt) => send(wrapRequest(new Uint8Array(), { caller, bodyAt })));
       return method.responseType.decode(reply);
     });
+  }
+
+  /** Parts sent to a queue group would scatter, so whoever takes the request comes back for its body. */
+  async #lend(body: Uint8Array, send: (bodyAt: string) => Promise<Uint8Array>): Promise<Uint8Array> {
+    if (body.length > MAX_REQUEST_BYTES) {
+      const message = `the request is ${body.length} bytes; the most is ${MAX_REQUEST_BYTES}`;
+      throw new ServiceError("RESOURCE_EXHAUSTED", message);
+    }
+    const lending = this.#connection.subscribe(createInbox(), {
+      callback: (error, message) => {
+        if (!error) this.#respond(message, splitReply(body, this.maxBodyBytes));
+      },
+    });
+    try {
+      return await send(lending.getSubject());
+    } finally {
+      lending.unsubscribe();
+    }
+  }
+
+  #fetchBody(bodyAt: string): Promise<Uint8Array> {
+    return this.#requests.send("the request's body", bodyAt, { body: new Uint8Array() }, DEFAULT_TIMEOUT_MS);
   }
 
   async #answer(
@@ -158,12 +194,18 @@ export class Bus {
   ): Promise<void> {
     const name = `${service.fullName}/${method.name}`;
     const handle = async (): Promise<Envelope[]> => {
-      const response = await handler(method.requestType.decode(message.data));
+      const bodyAt = bodySubjectOf(message);
+      const body = bodyAt ? await this.#fetchBody(bodyAt) : message.data;
+      const response = await handler(method.requestType.decode(body), callerOf(message));
       return splitReply(method.responseType.encode(response).finish(), this.maxBodyBytes);
     };
     const replies = await inSpan(name, { kind: SpanKind.SERVER }, handle, traceContextOf(message)).catch(
       (error: unknown) => [wrapFailure(this.#forCaller(error, name))],
     );
+    this.#respond(message, replies);
+  }
+
+  #respond(message: Msg, replies: Envelope[]): void {
     if (!this.#connected) return;
     for (const { body, headers } of replies) message.respond(body, headers && { headers });
   }
@@ -186,4 +228,8 @@ export class Bus {
       }
     }
   }
+}
+
+function unaryMethodsOf(service: ServiceDefinition): [key: string, method: MethodDefinition][] {
+  return Object.entries(service.methods).filter(([, method]) => !method.responseStream);
 }

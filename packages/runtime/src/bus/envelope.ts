@@ -1,4 +1,4 @@
-import { ServiceError, STATUSES } from "@apnk/contracts";
+import { type Caller, ServiceError, STATUSES, THE_NODE } from "@apnk/contracts";
 import { headers, type Msg, type MsgHdrs } from "@nats-io/transport-node";
 import { type Context, context, propagation, ROOT_CONTEXT } from "@opentelemetry/api";
 
@@ -8,10 +8,14 @@ import { type Context, context, propagation, ROOT_CONTEXT } from "@opentelemetry
 const STATUS = "Apnk-Status";
 /** On each part of a reply that is too large for one message: "2/5". */
 const PART = "Apnk-Part";
+/** On a request made for a user of the API: the caller, as JSON in base64. */
+const CALLER = "Apnk-Caller";
+/** On a request that is too large for one message, and so has no body: the subject that gives the body. */
+const BODY_AT = "Apnk-Body-At";
 /** What the NATS server answers when nobody listens on the subject. */
 const NO_RESPONDERS = 503;
 
-/** Room for the headers, which count toward the server's limit. */
+/** Room for the headers other than the caller, which count toward the server's limit. */
 export const HEADER_ALLOWANCE_BYTES = 1024;
 
 export interface Envelope {
@@ -19,15 +23,34 @@ export interface Envelope {
   headers?: MsgHdrs;
 }
 
-export function traceHeaders(): MsgHdrs | undefined {
-  let carrier: MsgHdrs | undefined;
-  propagation.inject(context.active(), undefined, {
-    set: (_, key, value) => {
-      carrier ??= headers();
-      carrier.set(key, value);
-    },
-  });
-  return carrier;
+export interface RequestLabels {
+  caller?: Caller | undefined;
+  bodyAt?: string;
+}
+
+export function wrapRequest(body: Uint8Array, { caller, bodyAt }: RequestLabels): Envelope {
+  const envelope: Envelope = { body };
+  const label = (key: string, value: string): void => {
+    envelope.headers ??= headers();
+    envelope.headers.set(key, value);
+  };
+  propagation.inject(context.active(), undefined, { set: (_, key, value) => label(key, value) });
+  if (caller) label(CALLER, encodeCaller(caller));
+  if (bodyAt) label(BODY_AT, bodyAt);
+  return envelope;
+}
+
+export function encodeCaller({ name, role, groups }: Caller): string {
+  return Buffer.from(JSON.stringify({ name, role, groups })).toString("base64");
+}
+
+export function callerOf(request: Msg): Caller {
+  const encoded = request.headers?.get(CALLER);
+  return encoded ? JSON.parse(Buffer.from(encoded, "base64").toString()) : THE_NODE;
+}
+
+export function bodySubjectOf(request: Msg): string | undefined {
+  return request.headers?.get(BODY_AT) || undefined;
 }
 
 export function traceContextOf(message: Msg): Context {

@@ -1,6 +1,6 @@
 import { ServiceError } from "@apnk/contracts";
 import { createInbox, type Msg, type NatsConnection } from "@nats-io/transport-node";
-import { failureOf, partOf, traceHeaders } from "./envelope.ts";
+import { type Envelope, failureOf, partOf } from "./envelope.ts";
 
 interface Pending {
   service: string;
@@ -26,10 +26,10 @@ export class Requests {
     });
   }
 
-  send(service: string, subject: string, body: Uint8Array, timeoutMs: number): Promise<Uint8Array> {
+  send(service: string, subject: string, request: Envelope, timeoutMs: number): Promise<Uint8Array> {
     return new Promise((resolve, reject) => {
       const reply = `${this.#inbox}.${this.#count++}`;
-      const headers = traceHeaders();
+      const { body, headers } = request;
       this.#connection.publish(subject, body, headers ? { reply, headers } : { reply });
       const giveUp = (): void => this.#fail(reply, `${service} did not answer in ${timeoutMs / 1000} s`);
       this.#pending.set(reply, { service, parts: [], timer: setTimeout(giveUp, timeoutMs), resolve, reject });

@@ -15,6 +15,21 @@ export const CODES: Readonly<Record<Status, { grpc: Grpc; http: number }>> = {
   UNAVAILABLE: { grpc: Grpc.UNAVAILABLE, http: 503 },
 };
 
+export class ClientLeft extends ServiceError {
+  constructor() {
+    super("UNAVAILABLE", "the client has left");
+  }
+}
+
+/** It has a status of its own in HTTP, since 429 would tell the client to send the same again. */
+export class TooLarge extends ServiceError {
+  constructor(what: string, maxBytes: number) {
+    const limit =
+      maxBytes % 2 ** 20 === 0 ? `${maxBytes / 2 ** 20} MiB` : `${Math.floor(maxBytes / 1024)} KiB`;
+    super("RESOURCE_EXHAUSTED", `${what} is larger than ${limit}`);
+  }
+}
+
 export function invalid(message: string): ServiceError {
   return new ServiceError("INVALID_ARGUMENT", message);
 }

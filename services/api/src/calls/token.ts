@@ -1,11 +1,12 @@
 import { createHash, timingSafeEqual } from "node:crypto";
-import { isSendableToken, ServiceError } from "@apnk/contracts";
+import { type Caller, isSendableToken, ServiceError } from "@apnk/contracts";
+import { Role } from "@apnk/contracts/v1";
 
 /** RFC 9110, 11.1: the scheme's name is in any case. */
 const BEARER = /^bearer +(\S.*)$/i;
 
 /** Throws unless the value of the Authorization header lets the caller in. */
-export type TokenCheck = (authorization: string | undefined) => void;
+export type TokenCheck = (authorization: string | undefined) => Caller;
 
 export function tokenCheck(adminToken: string): TokenCheck {
   if (!isSendableToken(adminToken.trim())) {
@@ -21,6 +22,7 @@ export function tokenCheck(adminToken: string): TokenCheck {
     if (!timingSafeEqual(digestOf(token), expected)) {
       throw new ServiceError("UNAUTHENTICATED", "the token is wrong");
     }
+    return { name: "admin", role: Role.ROLE_ADMINISTRATOR, groups: [] };
   };
 }
 

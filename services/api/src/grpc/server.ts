@@ -1,24 +1,22 @@
 import { once } from "node:events";
 import { createServer, type Socket } from "node:net";
 import type { Endpoint } from "@apnk/config";
-import type { MessageCodec, ServiceError } from "@apnk/contracts";
-import { describeMessage } from "@apnk/contracts/json";
 import { listen } from "@apnk/runtime";
-import { fromBinary, type JsonValue, toJson } from "@bufbuild/protobuf";
-import { type handleUnaryCall, Server, ServerCredentials } from "@grpc/grpc-js";
-import { CODES, invalid } from "../calls/failures.ts";
-import { requestFromJson } from "../calls/fields.ts";
+import { Server, ServerCredentials } from "@grpc/grpc-js";
 import type { Gateway } from "../calls/gateway.ts";
 import { closeWithGrace, type Listener, MAX_REQUEST_BYTES } from "../listener.ts";
 import type { ApiMethod } from "../methods/method.ts";
+import { serveCall } from "./call.ts";
 
 /** Messages pass through grpc-js as bytes, so that nothing is parsed before the token is checked. */
 const asBytes = (bytes: Buffer): Buffer => bytes;
 
 export async function startGrpc(at: Endpoint, methods: ApiMethod[], gateway: Gateway): Promise<Listener> {
-  const server = new Server({ "grpc.max_receive_message_length": MAX_REQUEST_BYTES });
+  const largestUpload = Math.max(...methods.map(({ upload }) => upload?.maxBytes ?? 0));
+  const server = new Server({ "grpc.max_receive_message_length": MAX_REQUEST_BYTES + largestUpload });
   for (const method of methods) {
-    server.register(`/${method.fullName}`, unaryHandler(method, gateway), asBytes, asBytes, "unary");
+    // The wire is the same for every kind of call, and only this kind lets a request wait unread.
+    server.register(`/${method.fullName}`, serveCall(method, gateway), asBytes, asBytes, "bidi");
   }
 
   // grpc-js can listen by itself, but then writes its failures to standard error, among the JSON of the log.
@@ -37,30 +35,4 @@ export async function startGrpc(at: Endpoint, methods: ApiMethod[], gateway: Gat
       });
     },
   };
-}
-
-function unaryHandler(method: ApiMethod, gateway: Gateway): handleUnaryCall<Buffer, Buffer> {
-  const { requestType, responseType } = method.definition;
-  return ({ metadata, request }, respond) => {
-    gateway({
-      protocol: "grpc",
-      method,
-      headers: metadata.getMap(),
-      readRequest: () => requestFromJson(requestType, bytesToJson(requestType, request)),
-      writeResponse: (response) => Buffer.from(responseType.encode(response).finish()),
-    }).then(
-      (reply) => respond(null, reply),
-      ({ status, message }: ServiceError) => respond({ code: CODES[status].grpc, details: message }),
-    );
-  };
-}
-
-/** By way of JSON, so that both protocols take and refuse the same requests. */
-function bytesToJson(type: MessageCodec<unknown>, bytes: Buffer): JsonValue {
-  const descriptor = describeMessage(type);
-  try {
-    return toJson(descriptor, fromBinary(descriptor, bytes));
-  } catch (error) {
-    throw invalid(`the request is not a valid ${type.$type}: ${(error as Error).message}`);
-  }
 }

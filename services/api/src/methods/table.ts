@@ -1,53 +1,44 @@
-import {
-  FederationServiceDefinition,
-  FeedServiceDefinition,
-  NodeServiceDefinition,
-  TeledataServiceDefinition,
-  UnitServiceDefinition,
-} from "@apnk/contracts/v1";
-import type { Bus } from "@apnk/runtime";
-import { type ApiMethod, expose } from "./method.ts";
-import { withLastPositions } from "./units.ts";
+/*
+ * Every method of the API. To add a service, write a file beside this one, like feeds.ts, and list it below.
+ * Each row states:
+ *
+ * route       Its place in REST. PUT and POST take their fields in a JSON body, the others in the query.
+ * permission  One of those in ../access/roles.ts.
+ * scope       What a token that is limited to groups gets:
+ *               "unit"        The gateway answers NOT_FOUND unless the request's `unitId` is in its groups.
+ *               "handler"     The handler, or the owner behind it, filters by `caller`: see `maySee` and
+ *                             `directory.visibleTo`. What is hidden is NOT_FOUND, as if it did not exist.
+ *               "whole-node"  PERMISSION_DENIED.
+ *               "no-units"    The same as any token, since the method tells nothing of any unit.
+ * audit       "change" and "command" are logged before they run, "read" is a request for data, and "none" is for
+ *             catalogues and the like.
+ * handle      `(request, caller, signal)`. Pass `caller` on with each bus call; the owner's `Handlers` get it as
+ *             their second argument. `signal` aborts when the client leaves, its token ends or the node stops.
+ * upload      Optional: `{ field, maxBytes }` lets that bytes field be a file of up to 32 MiB. In REST the body is
+ *             then the file itself, and the other fields go in the query. The bus carries it in one call.
+ *
+ * For `returns (stream X)`, `handle` is an async generator that pages or long-polls over unary bus calls and
+ * events; the bus skips streaming methods. It is resumed only as fast as the client reads, so whatever it gathers
+ * meanwhile must be bounded. Check the request before the first `yield`, and then a refusal is a plain HTTP error.
+ * `yield undefined` opens the stream without a message. Clean up in `finally`, and let every wait end on `signal`.
+ * REST writes one message on each line, an empty line as a keep-alive, and `{"error": {…}}` last on a failure.
+ *
+ * `returns (stream FileChunk)` is a download, which REST gives raw. Its first chunk has the type and the name.
+ */
+import { federationMethods } from "./federation.ts";
+import { feedMethods } from "./feeds.ts";
+import type { ApiMethod, Backend } from "./method.ts";
+import { nodeMethods } from "./node.ts";
+import { teledataMethods } from "./teledata.ts";
+import { unitMethods } from "./units.ts";
 
-/** The largest page of positions takes seconds to put together. */
-const ARCHIVE_TIMEOUT_MS = 25_000;
-
-/** Every method of the API. The services that own the data answer on the bus. */
-export function methodTable(bus: Bus): ApiMethod[] {
-  const teledata = bus.client(TeledataServiceDefinition, { timeoutMs: ARCHIVE_TIMEOUT_MS });
-  const units = withLastPositions(bus.client(UnitServiceDefinition), teledata);
-  const federation = bus.client(FederationServiceDefinition);
-  const feeds = bus.client(FeedServiceDefinition);
-  const node = bus.client(NodeServiceDefinition);
-
+export function methodTable(backend: Backend): ApiMethod[] {
   return [
-    ...expose(UnitServiceDefinition, {
-      listUnits: { route: "GET /api/v1/units", handle: units.listUnits },
-      getUnit: { route: "GET /api/v1/units/{unitId}", handle: units.getUnit },
-      registerUnit: { route: "PUT /api/v1/units/{unitId}", handle: units.registerUnit },
-      unregisterUnit: { route: "DELETE /api/v1/units/{unitId}", handle: units.unregisterUnit },
-      listRefusals: { route: "GET /api/v1/refusals", handle: units.listRefusals },
-    }),
-    ...expose(TeledataServiceDefinition, {
-      listPositions: { route: "GET /api/v1/units/{unitId}/positions", handle: teledata.listPositions },
-      listReadings: { route: "GET /api/v1/units/{unitId}/readings", handle: teledata.listReadings },
-      getLastPositions: { route: "GET /api/v1/last-positions", handle: teledata.getLastPositions },
-    }),
-    ...expose(FederationServiceDefinition, {
-      listPeers: { route: "GET /api/v1/peers", handle: federation.listPeers },
-      explainRoute: { route: "GET /api/v1/routes/{address}", handle: federation.explainRoute },
-    }),
-    ...expose(FeedServiceDefinition, {
-      listFeeds: { route: "GET /api/v1/feeds", handle: feeds.listFeeds },
-      pauseFeed: { route: "POST /api/v1/feeds/{feed}/pause", handle: feeds.pauseFeed },
-      resumeFeed: { route: "POST /api/v1/feeds/{feed}/resume", handle: feeds.resumeFeed },
-      resendPeriod: { route: "POST /api/v1/feeds/{feed}/resends", handle: feeds.resendPeriod },
-      cancelResend: { route: "DELETE /api/v1/feeds/{feed}/resends/{id}", handle: feeds.cancelResend },
-      listSetAside: { route: "GET /api/v1/feeds/{feed}/set-aside", handle: feeds.listSetAside },
-      clearSetAside: { route: "DELETE /api/v1/feeds/{feed}/set-aside", handle: feeds.clearSetAside },
-    }),
-    ...expose(NodeServiceDefinition, {
-      reloadConfig: { route: "POST /api/v1/reload", handle: node.reloadConfig },
-    }),
+    // One line for each service.
+    ...unitMethods(backend),
+    ...teledataMethods(backend),
+    ...federationMethods(backend),
+    ...feedMethods(backend),
+    ...nodeMethods(backend),
   ];
 }

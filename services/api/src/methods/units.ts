@@ -1,20 +1,65 @@
-import { type Methods, ServiceError } from "@apnk/contracts";
-import type { TeledataServiceDefinition, Unit, UnitServiceDefinition } from "@apnk/contracts/v1";
+import { type Caller, type Handlers, ServiceError } from "@apnk/contracts";
+import { TeledataServiceDefinition, type Unit, UnitServiceDefinition } from "@apnk/contracts/v1";
+import { type ApiMethod, type Backend, expose } from "./method.ts";
+import { ARCHIVE_TIMEOUT_MS } from "./teledata.ts";
+
+export function unitMethods(backend: Backend): ApiMethod[] {
+  const teledata = backend.client(TeledataServiceDefinition, { timeoutMs: ARCHIVE_TIMEOUT_MS });
+  const units = withLastPositions(backend.client(UnitServiceDefinition), teledata);
+
+  return expose(UnitServiceDefinition, {
+    listUnits: {
+      route: "GET /api/v1/units",
+      permission: "registry.read",
+      scope: "handler",
+      audit: "read",
+      handle: units.listUnits,
+    },
+    getUnit: {
+      route: "GET /api/v1/units/{unitId}",
+      permission: "registry.read",
+      scope: "unit",
+      audit: "read",
+      handle: units.getUnit,
+    },
+    registerUnit: {
+      route: "PUT /api/v1/units/{unitId}",
+      permission: "registry.change",
+      scope: "handler",
+      audit: "change",
+      handle: units.registerUnit,
+    },
+    unregisterUnit: {
+      route: "DELETE /api/v1/units/{unitId}",
+      permission: "registry.change",
+      scope: "unit",
+      audit: "change",
+      handle: units.unregisterUnit,
+    },
+    listRefusals: {
+      route: "GET /api/v1/refusals",
+      permission: "registry.read",
+      scope: "whole-node",
+      audit: "read",
+      handle: units.listRefusals,
+    },
+  });
+}
 
 /** Joins the registry with the archive. Without the archive a call fails, as "no position" would be untrue. */
-export function withLastPositions(
-  registry: Methods<UnitServiceDefinition>,
-  teledata: Methods<TeledataServiceDefinition>,
-): Methods<UnitServiceDefinition> {
-  async function locate(units: Unit[]): Promise<void> {
-    const { positions } = await teledata.getLastPositions({ unitIds: units.map(({ id }) => id) });
+function withLastPositions(
+  registry: Handlers<UnitServiceDefinition>,
+  teledata: Handlers<TeledataServiceDefinition>,
+): Handlers<UnitServiceDefinition> {
+  async function locate(units: Unit[], caller: Caller): Promise<void> {
+    const { positions } = await teledata.getLastPositions({ unitIds: units.map(({ id }) => id) }, caller);
     const byUnit = new Map(positions.map((position) => [position.unitId, position]));
     for (const unit of units) unit.lastPosition = byUnit.get(unit.id);
   }
 
-  async function locateChanged(unit: Unit): Promise<Unit> {
+  async function locateChanged(unit: Unit, caller: Caller): Promise<Unit> {
     try {
-      await locate([unit]);
+      await locate([unit], caller);
       return unit;
     } catch (error) {
       if (!(error instanceof ServiceError)) throw error;
@@ -26,19 +71,21 @@ export function withLastPositions(
   return {
     ...registry,
 
-    async listUnits(request) {
-      const page = await registry.listUnits(request);
-      await locate(page.units);
+    async listUnits(request, caller) {
+      const page = await registry.listUnits(request, caller);
+      await locate(page.units, caller);
       return page;
     },
 
-    async getUnit(request) {
-      const unit = await registry.getUnit(request);
-      await locate([unit]);
+    async getUnit(request, caller) {
+      const unit = await registry.getUnit(request, caller);
+      await locate([unit], caller);
       return unit;
     },
 
-    registerUnit: async (request) => locateChanged(await registry.registerUnit(request)),
-    unregisterUnit: async (request) => locateChanged(await registry.unregisterUnit(request)),
+    registerUnit: async (request, caller) =>
+      locateChanged(await registry.registerUnit(request, caller), caller),
+    unregisterUnit: async (request, caller) =>
+      locateChanged(await registry.unregisterUnit(request, caller), caller),
   };
 }

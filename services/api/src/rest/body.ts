@@ -1,13 +1,12 @@
 import type { IncomingMessage } from "node:http";
 import { finished } from "node:stream";
 import type { JsonValue } from "@bufbuild/protobuf";
-import { invalid } from "../calls/failures.ts";
+import { invalid, TooLarge } from "../calls/failures.ts";
 import { MAX_REQUEST_BYTES } from "../listener.ts";
-import { BodyTooLarge } from "./error-replies.ts";
 
 /** Whatever its Content-Type, since curl calls everything a form. No body at all is an empty message. */
 export async function readJsonBody(http: IncomingMessage): Promise<JsonValue> {
-  const bytes = await readBounded(http);
+  const bytes = await readBody(http, MAX_REQUEST_BYTES);
   if (bytes.length === 0) return {};
   try {
     return JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(bytes));
@@ -18,14 +17,17 @@ export async function readJsonBody(http: IncomingMessage): Promise<JsonValue> {
 }
 
 /** What comes past the limit is dropped but still read, so that the client gets as far as the refusal. */
-function readBounded(http: IncomingMessage): Promise<Buffer> {
+export function readBody(http: IncomingMessage, maxBytes: number): Promise<Buffer> {
   return new Promise((resolve, reject) => {
+    const refuse = (): void => reject(new TooLarge("the body", maxBytes));
+    const isTooLarge = Number(http.headers["content-length"]) > maxBytes;
+    if (isTooLarge) refuse();
     const chunks: Buffer[] = [];
     let size = 0;
     http.on("data", (chunk: Buffer) => {
       size += chunk.length;
-      if (size <= MAX_REQUEST_BYTES) chunks.push(chunk);
-      else reject(new BodyTooLarge());
+      if (size > maxBytes) refuse();
+      else if (!isTooLarge) chunks.push(chunk);
     });
     finished(http, (error) => {
       if (error) reject(invalid("the body was cut short"));

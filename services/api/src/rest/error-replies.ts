@@ -1,8 +1,8 @@
 import { STATUS_CODES } from "node:http";
 import type { Socket } from "node:net";
-import { ServiceError, type Status } from "@apnk/contracts";
+import type { ServiceError, Status } from "@apnk/contracts";
 import type { FastifyReply } from "fastify";
-import { CODES } from "../calls/failures.ts";
+import { CODES, TooLarge } from "../calls/failures.ts";
 import { MAX_REQUEST_BYTES } from "../listener.ts";
 
 interface ErrorBody {
@@ -33,18 +33,15 @@ const NOT_HTTP: ErrorBody = {
   message: "this is not a valid HTTP/1.1 request; gRPC and EGTS have ports of their own",
 };
 
-/** It has a status of its own in HTTP, since 429 would tell the client to send the same again. */
-export class BodyTooLarge extends ServiceError {
-  constructor() {
-    super("RESOURCE_EXHAUSTED", `the body is larger than ${LIMIT}`);
-  }
+export function errorBodyOf(failure: ServiceError): ErrorBody {
+  const { status, message } = failure;
+  return { code: failure instanceof TooLarge ? 413 : CODES[status].http, status, message };
 }
 
 export function sendFailure(reply: FastifyReply, failure: ServiceError): void {
-  const { status, message } = failure;
-  const code = failure instanceof BodyTooLarge ? 413 : CODES[status].http;
-  if (status === "UNAUTHENTICATED") reply.header("www-authenticate", 'Bearer realm="apnk"');
-  reply.code(code).send({ code, status, message } satisfies ErrorBody);
+  const body = errorBodyOf(failure);
+  if (body.status === "UNAUTHENTICATED") reply.header("www-authenticate", 'Bearer realm="apnk"');
+  reply.code(body.code).send(body);
 }
 
 /** For bytes that never became a request. */

@@ -1,14 +1,14 @@
 import type { Endpoint } from "@apnk/config";
 import { ServiceError } from "@apnk/contracts";
-import { toPublicJson } from "@apnk/contracts/json";
 import { type Log, listen, MONITOR_PATHS, type Monitor } from "@apnk/runtime";
 import { type FastifyError, type FastifyInstance, type FastifyReply, fastify } from "fastify";
-import { forCaller, invalid } from "../calls/failures.ts";
+import { ClientLeft, forCaller, invalid } from "../calls/failures.ts";
 import type { Gateway } from "../calls/gateway.ts";
 import { closeWithGrace, type Listener, MAX_REQUEST_BYTES } from "../listener.ts";
 import type { ApiMethod } from "../methods/method.ts";
 import { refuseBadHttp, sendFailure } from "./error-replies.ts";
 import { readRequest } from "./request.ts";
+import { writerFor } from "./writers.ts";
 
 /** How long a client may take to send a whole request. */
 const REQUEST_TIMEOUT_MS = 30_000;
@@ -79,20 +79,27 @@ function addMonitorRoutes(app: FastifyInstance, monitor: Monitor): void {
 }
 
 function addMethodRoute(app: FastifyInstance, method: ApiMethod, gateway: Gateway): void {
-  const { requestType, responseType } = method.definition;
   const [verb = "", path = ""] = method.route.split(" ");
   app.route<{ Params: Record<string, string> }>({
     method: verb,
     url: path.replace(/\{(\w+)\}/g, ":$1"),
+    exposeHeadRoute: method.reply === "message",
     handler: async ({ headers, params, raw }, reply) => {
-      const body = await gateway({
-        protocol: "rest",
-        method,
-        headers,
-        readRequest: () => readRequest(requestType, raw, params),
-        writeResponse: (response) => JSON.stringify(toPublicJson(responseType, response)),
-      });
-      return reply.type("application/json").send(body);
+      const ending = new AbortController();
+      reply.raw.once("close", () => ending.signal.aborted || ending.abort(new ClientLeft()));
+      const writer = writerFor(method, reply, ending.signal);
+      await gateway
+        .run({
+          protocol: "rest",
+          method,
+          headers,
+          remoteAddress: raw.socket.remoteAddress ?? "",
+          ending,
+          readRequest: () => readRequest(method, raw, params),
+          send: writer.send,
+        })
+        .then(writer.end, writer.fail);
+      return reply;
     },
   });
 }

@@ -1,9 +1,10 @@
 import { patienceMsOf } from "@apnk/config";
-import { Events, FORWARD_START_WITHIN_MS, isUnavailable } from "@apnk/contracts";
-import { DirectoryServiceDefinition, RelayServiceDefinition } from "@apnk/contracts/bus";
+import { FORWARD_START_WITHIN_MS, isUnavailable } from "@apnk/contracts";
+import { RelayServiceDefinition } from "@apnk/contracts/bus";
 import { FeedServiceDefinition } from "@apnk/contracts/v1";
 import {
   type Database,
+  openDirectory,
   repeat,
   type ServiceContext,
   type Stoppable,
@@ -14,7 +15,6 @@ import { feedStore, saveProgress } from "../storage/feeds.ts";
 import { readJournal } from "../storage/journal.ts";
 import { readResend } from "../storage/resends.ts";
 import { setAside } from "../storage/set-aside.ts";
-import { Directory } from "./directory.ts";
 import { exposeFeedMetrics } from "./metrics.ts";
 import { FeedRunner } from "./runner.ts";
 import { feedService } from "./service.ts";
@@ -30,7 +30,7 @@ export interface RunningFeeds extends Stoppable {
 /** Connects the feeds to PostgreSQL and the bus. */
 export async function startFeeds(context: ServiceContext, database: Database): Promise<RunningFeeds> {
   const { config, bus, log, monitor } = context;
-  const directory = new Directory(bus.client(DirectoryServiceDefinition), systemClock.nowMs);
+  const directory = openDirectory(bus);
   const timeoutMs = FORWARD_START_WITHIN_MS + patienceMsOf(config) + FORWARD_SLACK_MS;
   const runner = new FeedRunner(config, feedStore(database), {
     ownAddress: config.address,
@@ -58,7 +58,7 @@ export async function startFeeds(context: ServiceContext, database: Database): P
   );
   const parts = [
     bus.serve(FeedServiceDefinition, service),
-    bus.subscribe(Events.registryChanged, () => directory.forget()),
+    directory,
     repeat("follow the journal", POLL_MS, log, poll),
     runner,
   ];

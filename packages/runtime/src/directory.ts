@@ -1,5 +1,7 @@
-import type { Methods } from "@apnk/contracts";
-import type { DirectoryEntry, DirectoryServiceDefinition } from "@apnk/contracts/bus";
+import { type Caller, Events, isScoped, type Methods, maySee } from "@apnk/contracts";
+import { type DirectoryEntry, DirectoryServiceDefinition } from "@apnk/contracts/bus";
+import type { Bus, Stoppable } from "./bus/bus.ts";
+import { systemClock } from "./clock.ts";
 
 /** Changes are announced, but an announcement can be lost. */
 const LIFETIME_MS = 300_000;
@@ -17,7 +19,7 @@ export class Directory {
     this.#nowMs = nowMs;
   }
 
-  /** Gives a map that has at least these units. */
+  /** Gives a map that has at least those of the units that the registry knows. */
   async lookUp(unitIds: string[]): Promise<ReadonlyMap<string, DirectoryEntry>> {
     if (this.#nowMs() - this.#sinceMs > LIFETIME_MS) this.forget();
     const entries = this.#entries;
@@ -29,8 +31,22 @@ export class Directory {
     return entries;
   }
 
+  /** Those of the units that the caller may see, in their order. */
+  async visibleTo(caller: Caller, unitIds: string[]): Promise<string[]> {
+    if (!isScoped(caller)) return unitIds;
+    const entries = await this.lookUp(unitIds);
+    return unitIds.filter((unitId) => maySee(caller, entries.get(unitId)?.group));
+  }
+
   forget(): void {
     this.#entries = new Map();
     this.#sinceMs = this.#nowMs();
   }
+}
+
+/** A directory that asks auth, and forgets whenever the registry changes. */
+export function openDirectory(bus: Bus): Directory & Stoppable {
+  const directory = new Directory(bus.client(DirectoryServiceDefinition), systemClock.nowMs);
+  const changes = bus.subscribe(Events.registryChanged, () => directory.forget());
+  return Object.assign(directory, changes);
 }
