@@ -57,9 +57,10 @@ export class SimulatedNode {
     const dispatcher: Dispatcher = new Dispatcher({
       config,
       services: this.#services(clock, feeds),
-      roster: { add: () => {}, remove: () => {} },
+      roster: { add: () => {}, announce: () => {}, remove: () => {} },
       dial: this.#dial(clock),
       random: network.random,
+      dateMs: clock.nowMs,
       clock,
       log,
     });
@@ -92,6 +93,7 @@ export class SimulatedNode {
     const admit = (unitId = ""): Verdict => ({ unitId, refusal: "REFUSAL_REASON_UNSPECIFIED" });
     return {
       maxRequestBytes: () => MAX_REQUEST_BYTES,
+      inbox: () => ({ take: () => Promise.reject(new ServiceError("UNAVAILABLE", "no inbox is simulated")) }),
       archive: { store: ({ deliveries }) => this.#commit(clock, () => this.#store(deliveries, feeds)) },
       admission: {
         logIn: ({ logins }) =>

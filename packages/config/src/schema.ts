@@ -69,6 +69,7 @@ export const configSchema = section({
   link: link.prefault({}),
   limits: limits.prefault({}),
   teledata: teledata.prefault({}),
+  absentRoles: list(oneOf("command", "ecall")).default([]),
   servers: servers.prefault({}),
   log: log.prefault({}),
 });

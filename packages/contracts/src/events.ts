@@ -1,4 +1,10 @@
-import { RegistryChanged, ReloadAsked, UnitsConnected } from "../generated/index.apnk.bus.v1.ts";
+import {
+  DispatcherAlive,
+  DispatchersSought,
+  RegistryChanged,
+  ReloadAsked,
+  UnitsConnected,
+} from "../generated/index.apnk.bus.v1.ts";
 import type { MessageCodec } from "./service.ts";
 
 /** A message for every listener of the node. Events can be lost, so nothing durable depends on one. */
@@ -8,6 +14,8 @@ export interface EventDefinition<Message> {
 }
 
 export const Events = {
+  dispatcherAlive: { name: "DispatcherAlive", type: DispatcherAlive },
+  dispatchersSought: { name: "DispatchersSought", type: DispatchersSought },
   registryChanged: { name: "RegistryChanged", type: RegistryChanged },
   reloadAsked: { name: "ReloadAsked", type: ReloadAsked },
   unitsConnected: { name: "UnitsConnected", type: UnitsConnected },

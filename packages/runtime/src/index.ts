@@ -16,4 +16,5 @@ export { findPresence, PRESENCE_RENEWAL_MS, type Presence, PresenceWriter } from
 export { connectRedis } from "./redis.ts";
 export { repeat } from "./repeat.ts";
 export { type RunningService, type ServiceContext, stopInOrder } from "./service.ts";
+export { Terminals } from "./terminals.ts";
 export { inSpan, startTracing, type Tracing } from "./tracing.ts";

@@ -1,4 +1,5 @@
 import { type Config, type ListenerConfig, patienceMsOf } from "@apnk/config";
+import type { Inbox } from "@apnk/contracts";
 import type { RegistryChanged } from "@apnk/contracts/bus";
 import type { ProtocolVersion } from "@apnk/egts";
 import type { LinkSettings } from "@apnk/link";
@@ -9,6 +10,7 @@ import type { ConnectionContext } from "./connection/connection.ts";
 import type { Wire, WireListener } from "./connection/wire.ts";
 import { Federation } from "./federation/federation.ts";
 import type { Dial } from "./federation/links/dialler.ts";
+import { inboxRulesOf } from "./intake/inboxes.ts";
 import { Intake } from "./intake/intake.ts";
 import { Doorman } from "./login/doorman.ts";
 import { findPeerWithoutLogin } from "./login/platforms.ts";
@@ -16,6 +18,7 @@ import type { Party } from "./party.ts";
 import { openGateways, type Services } from "./services/gateways.ts";
 import { Session, type SessionContext } from "./session.ts";
 import { Stats, Tally } from "./stats.ts";
+import type { Outbox } from "./terminals/outbox.ts";
 
 const MEGABYTE = 1024 * 1024;
 const FULL_WARNING_PAUSE_MS = 10_000;
@@ -23,6 +26,8 @@ const FULL_WARNING_PAUSE_MS = 10_000;
 /** Told which terminals are logged in here. */
 export interface Roster {
   add(unitId: string, remoteAddress: string): void;
+  /** It can now be sent to. */
+  announce(unitId: string): void;
   remove(unitId: string): void;
 }
 
@@ -32,6 +37,8 @@ export interface DispatcherDependencies {
   roster: Roster;
   dial: Dial;
   clock: Clock;
+  /** Unix time. */
+  dateMs(): number;
   /** From 0 up to 1. */
   random(): number;
   log: Log;
@@ -41,6 +48,8 @@ export interface DispatcherDependencies {
 export class Dispatcher {
   readonly stats = new Stats();
   readonly federation: Federation;
+  /** Those that answered when last probed. */
+  readonly runningInboxes = new Set<Inbox>();
   #config: Config;
   readonly #roster: Roster;
   readonly #context: SessionContext;
@@ -49,10 +58,12 @@ export class Dispatcher {
   readonly #terminals = new Map<string, Session>();
   #warnedFullAtMs = Number.NEGATIVE_INFINITY;
 
-  constructor({ config, services, roster, dial, clock, random, log }: DispatcherDependencies) {
+  constructor({ config, services, roster, dial, clock, dateMs, random, log }: DispatcherDependencies) {
     const { link, limits } = config;
     const gateways = openGateways(services, clock, log);
-    const intake = new Intake(gateways, clock.nowMs);
+    const rules = inboxRulesOf(config);
+    const responseTimeoutMs = link.responseTimeoutSeconds * 1000;
+    const intake = new Intake(gateways, { rules, responseTimeoutMs, nowMs: clock.nowMs });
     const doorman = new Doorman({
       gateways,
       config: () => this.#config,
@@ -90,6 +101,10 @@ export class Dispatcher {
       peers: this.federation,
       doorman,
       intake,
+      dateMs,
+      runningServices: () =>
+        [...rules].flatMap(([service, { inbox }]) => (this.runningInboxes.has(inbox) ? [service] : [])),
+      onReachable: (unitId) => roster.announce(unitId),
       onPartyChanged: (session, previous) => this.#reseat(session, previous),
       onClosed: (session) => {
         this.#sessions.delete(session);
@@ -138,6 +153,10 @@ export class Dispatcher {
   onRegistryChanged({ revokedUnitIds }: RegistryChanged): void {
     this.#context.intake.forgetUnits();
     this.disconnect(revokedUnitIds, "revoked");
+  }
+
+  outboxOf(unitId: string): Outbox | undefined {
+    return this.#terminals.get(unitId)?.outbox;
   }
 
   disconnect(unitIds: string[], reason: CloseReason): void {

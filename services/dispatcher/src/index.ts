@@ -1,12 +1,14 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { Events } from "@apnk/contracts";
+import { Events, Inbox } from "@apnk/contracts";
 import {
   AdmissionServiceDefinition,
   ArchiveServiceDefinition,
+  InboxServiceDefinition,
   RelayServiceDefinition,
+  TerminalServiceDefinition,
 } from "@apnk/contracts/bus";
 import { FederationServiceDefinition } from "@apnk/contracts/v1";
-import { type RunningService, type ServiceContext, stopInOrder, systemClock } from "@apnk/runtime";
+import { type RunningService, repeat, type ServiceContext, stopInOrder, systemClock } from "@apnk/runtime";
 import { dialSocket } from "./adapters/dial.ts";
 import { type Listener, openListener } from "./adapters/listener.ts";
 import { exposeMetrics } from "./adapters/metrics.ts";
@@ -14,8 +16,10 @@ import { openRoster } from "./adapters/roster.ts";
 import { Dispatcher } from "./dispatcher.ts";
 import { federationService } from "./federation/status.ts";
 import type { Services } from "./services/gateways.ts";
+import { terminalService } from "./terminals/service.ts";
 
 const TICK_MS = 100;
+const HEARTBEAT_MS = 2000;
 const WIND_DOWN_MS = 5000;
 
 export async function startDispatcher(context: ServiceContext): Promise<RunningService> {
@@ -23,6 +27,7 @@ export async function startDispatcher(context: ServiceContext): Promise<RunningS
   const services: Services = {
     admission: bus.client(AdmissionServiceDefinition),
     archive: bus.client(ArchiveServiceDefinition),
+    inbox: (at) => bus.client(InboxServiceDefinition, { at }),
     maxRequestBytes: () => bus.maxBodyBytes,
   };
   const roster = await openRoster(context);
@@ -32,12 +37,23 @@ export async function startDispatcher(context: ServiceContext): Promise<RunningS
     roster,
     dial: dialSocket,
     clock: systemClock,
+    dateMs: Date.now,
     random: Math.random,
     log,
   });
   const ticker = setInterval(() => dispatcher.tick(), TICK_MS);
   const dateOf = (clockMs: number): Date => new Date(Date.now() - (systemClock.nowMs() - clockMs));
+  const { instance } = roster;
+  const showSelf = (): void => bus.publish(Events.dispatcherAlive, { instance });
   const parts = [
+    repeat("announce this dispatcher", HEARTBEAT_MS, log, async () => showSelf()),
+    repeat("probe the inboxes", HEARTBEAT_MS, log, () => probeInboxes(services, dispatcher.runningInboxes)),
+    bus.subscribe(Events.dispatchersSought, showSelf),
+    bus.serve(
+      TerminalServiceDefinition,
+      terminalService(instance, (unitId) => dispatcher.outboxOf(unitId)),
+      { at: instance },
+    ),
     bus.serve(RelayServiceDefinition, { forward: (request) => dispatcher.federation.forward(request) }),
     bus.serve(FederationServiceDefinition, federationService(dispatcher, dateOf)),
     bus.subscribe(Events.registryChanged, (change) => dispatcher.onRegistryChanged(change)),
@@ -47,6 +63,8 @@ export async function startDispatcher(context: ServiceContext): Promise<RunningS
   roster.watchOthers((unitIds) => dispatcher.disconnect(unitIds, "replaced"));
   exposeMetrics(dispatcher, monitor.metrics);
   monitor.addCheck(() => findObstacle(services));
+  showSelf();
+  await probeInboxes(services, dispatcher.runningInboxes);
 
   const listeners: Listener[] = [];
   async function stop(): Promise<void> {
@@ -65,6 +83,20 @@ export async function startDispatcher(context: ServiceContext): Promise<RunningS
     throw error;
   }
   return { stop, endpoints: { egts: listeners.map(({ endpoint }) => endpoint) } };
+}
+
+/** Only SERVICE_INFO depends on this: the node is ready, and takes teledata, without any inbox. */
+async function probeInboxes(services: Services, running: Set<Inbox>): Promise<void> {
+  const probes = Object.values(Inbox).map((inbox) =>
+    services
+      .inbox(inbox)
+      .take({ arrivals: [] })
+      .then(
+        () => running.add(inbox),
+        () => running.delete(inbox),
+      ),
+  );
+  await Promise.all(probes);
 }
 
 /** Empty batches go the whole way to PostgreSQL, as real ones would. */

@@ -12,6 +12,7 @@ import type { Doorman } from "./login/doorman.ts";
 import { Login, type LoginHost } from "./login/login.ts";
 import { isAuthRecord, readLoginMessage } from "./login/message.ts";
 import { ANONYMOUS, identityOf, type Party } from "./party.ts";
+import { Outbox } from "./terminals/outbox.ts";
 
 /** What all sessions share. */
 export interface SessionContext extends ConnectionContext {
@@ -21,8 +22,12 @@ export interface SessionContext extends ConnectionContext {
   peers: PeerHost;
   doorman: Doorman;
   intake: Intake;
+  dateMs(): number;
+  runningServices(): number[];
   /** The session has become someone else, or nobody. */
   onPartyChanged(session: Session, previous: Party): void;
+  /** A terminal can now be sent to. */
+  onReachable(unitId: string): void;
   onClosed(session: Session): void;
 }
 
@@ -30,6 +35,8 @@ export interface SessionContext extends ConnectionContext {
 export class Session implements ConnectionHandler, LoginHost {
   readonly connection: Connection;
   party: Party = ANONYMOUS;
+  /** Set once a terminal has been told that it is admitted. */
+  outbox: Outbox | undefined;
   readonly #context: SessionContext;
   readonly #login: Login;
   #loginDeadlineMs: number;
@@ -50,6 +57,7 @@ export class Session implements ConnectionHandler, LoginHost {
 
   onPacket(packet: ReceivedPacket): void {
     if (this.#peerLink && this.#context.peers.receive(this.#peerLink, packet)) return;
+    this.outbox?.hear(packet);
     const receipt = this.connection.accept(packet);
     if (!receipt) return;
     if (packet.records.some(isAuthRecord)) void this.#logIn(receipt);
@@ -91,6 +99,16 @@ export class Session implements ConnectionHandler, LoginHost {
     if (isProvisional) this.#homeCheckAtMs = this.#context.nowMs() + this.#context.reconnectMs;
     this.#context.stats.loginsByOutcome.add("admitted");
     this.#context.log.info({ remote: this.connection.wire.remoteAddress, ...this.identity }, "logged in");
+  }
+
+  onWelcomed(): void {
+    if (this.party.kind !== "terminal") return;
+    this.outbox = new Outbox(this.connection.link, this.#context.dateMs);
+    this.#context.onReachable(this.party.unitId);
+  }
+
+  runningServices(): number[] {
+    return this.#context.runningServices();
   }
 
   awaitNextStep(): void {
@@ -158,6 +176,7 @@ export class Session implements ConnectionHandler, LoginHost {
     const previous = this.party;
     const previousLink = this.#peerLink;
     this.party = party;
+    this.outbox = undefined;
     this.#peerLink = undefined;
     if (previousLink) this.#context.peers.detach(previousLink);
     if (party.kind === "peer") {

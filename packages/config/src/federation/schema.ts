@@ -45,7 +45,7 @@ export const peer = section({
   tls: peerTls.optional(),
   version: oneOf(1, 2).optional(),
   packetBytes: integer(128, 65_535).default(8192),
-  allow: list(oneOf("data", "transit", "commands")).default(["data"]),
+  allow: list(oneOf("data", "transit", "commands", "queries")).default(["data"]),
 });
 
 export const route = section({

@@ -17,6 +17,8 @@ export interface FlightPlan {
   recordCount: number;
   isRouted: boolean;
   bytes: Uint8Array;
+  isReceiptEnough: boolean;
+  mayResend(): boolean;
   transmit: Transmit;
   onSettled(outcome: Outcome): void;
 }
@@ -47,7 +49,8 @@ export class Flight {
 
   confirm(rn: number, status: number): void {
     const index = this.#indexOf(rn);
-    if (status === ResultCode.inProgress || this.statuses[index] !== undefined) return;
+    const isInterim = status === ResultCode.inProgress && !this.plan.isReceiptEnough;
+    if (isInterim || this.statuses[index] !== undefined) return;
     this.statuses[index] = status;
     this.#unanswered--;
   }

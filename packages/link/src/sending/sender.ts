@@ -27,6 +27,10 @@ export interface OutgoingPacket {
   priority: Priority;
   route?: Route | undefined;
   records: readonly OutgoingRecord[];
+  /** Any sign that it arrived ends the resends: EGTS_PC_IN_PROGRESS, or a RESPONSE that confirms no record. */
+  isReceiptEnough?: boolean;
+  /** Asked before each resend. */
+  mayResend?: () => boolean;
 }
 
 /** Some platforms confirm each record; others only ever answer the packet. */
@@ -58,7 +62,7 @@ export class Sender {
   }
 
   send(
-    { priority, route, records }: OutgoingPacket,
+    { priority, route, records, isReceiptEnough = false, mayResend = (): boolean => true }: OutgoingPacket,
     version: ProtocolVersion,
     transmit: Transmit,
     onSettled: (outcome: Outcome) => void,
@@ -77,6 +81,8 @@ export class Sender {
       recordCount: records.length,
       isRouted,
       bytes,
+      isReceiptEnough,
+      mayResend,
       transmit,
       onSettled,
     });
@@ -142,7 +148,7 @@ export class Sender {
   }
 
   #acknowledge(flight: Flight, result: number): void {
-    if (result === ResultCode.inProgress) return;
+    if (result === ResultCode.inProgress && !flight.plan.isReceiptEnough) return;
     if (result !== ResultCode.ok) {
       this.#settle(flight, result);
       return;
@@ -156,7 +162,9 @@ export class Sender {
       // Its records had their time to be confirmed, so the bare RESPONSE is all that this party gives.
       this.#style = "packets";
       this.#acceptWhole(flight);
-    } else if (flight.resends < this.#timers.resendAttempts) {
+    } else if (flight.isAcknowledged && flight.plan.isReceiptEnough) {
+      this.#acceptWhole(flight);
+    } else if (flight.resends < this.#timers.resendAttempts && flight.plan.mayResend()) {
       flight.resends++;
       this.#transmit(flight);
     } else {

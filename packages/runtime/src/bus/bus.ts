@@ -33,7 +33,12 @@ export interface Stoppable {
   stop(): Promise<void>;
 }
 
-export interface CallOptions {
+export interface Addressing {
+  /** Tells apart several servers of one service, such as the dispatchers' instances. */
+  at?: string;
+}
+
+export interface CallOptions extends Addressing {
   timeoutMs?: number;
 }
 
@@ -66,11 +71,11 @@ export class Bus {
 
   client<Definition extends ServiceDefinition>(
     service: Definition,
-    { timeoutMs = DEFAULT_TIMEOUT_MS }: CallOptions = {},
+    options: CallOptions = {},
   ): Methods<Definition> {
     const calls = unaryMethodsOf(service).map(([key, method]) => [
       key,
-      (request: unknown, caller?: Caller) => this.#call(service, method, request, caller, timeoutMs),
+      (request: unknown, caller?: Caller) => this.#call(service, method, request, caller, options),
     ]);
     return Object.fromEntries(calls) as Methods<Definition>;
   }
@@ -79,10 +84,11 @@ export class Bus {
   serve<Definition extends ServiceDefinition>(
     service: Definition,
     handlers: Handlers<Definition>,
+    { at }: Addressing = {},
   ): Stoppable {
     const running = new Set<Promise<void>>();
     const subscriptions = unaryMethodsOf(service).map(([key, method]) =>
-      this.#connection.subscribe(this.#subject(service, method), {
+      this.#connection.subscribe(this.#subject(service, method, at), {
         queue: service.name,
         callback: (error, message) => {
           if (error) return;
@@ -136,8 +142,8 @@ export class Bus {
     await this.#connection.close();
   }
 
-  #subject(service: ServiceDefinition, method: MethodDefinition): string {
-    return `${this.#prefix}.${service.name}.${method.name}`;
+  #subject(service: ServiceDefinition, method: MethodDefinition, at?: string): string {
+    return `${this.#prefix}.${service.name}.${method.name}${at === undefined ? "" : `.${at}`}`;
   }
 
   #eventSubject(event: EventDefinition<unknown>): string {
@@ -149,13 +155,13 @@ export class Bus {
     method: MethodDefinition,
     request: unknown,
     caller: Caller | undefined,
-    timeoutMs: number,
+    { timeoutMs = DEFAULT_TIMEOUT_MS, at }: CallOptions,
   ): Promise<unknown> {
     return inSpan(`${service.fullName}/${method.name}`, { kind: SpanKind.CLIENT }, async () => {
       if (!this.#connected) throw new ServiceError("UNAVAILABLE", "NATS is unreachable");
       const body = method.requestType.encode(request).finish();
       const send = (envelope: Envelope): Promise<Uint8Array> =>
-        this.#requests.send(service.name, this.#subject(service, method), envelope, timeoutMs);
+        this.#requests.send(service.name, this.#subject(service, method, at), envelope, timeoutMs);
       const fits = body.length + (caller ? encodeCaller(caller).length : 0) <= this.maxBodyBytes;
       const reply = fits
         ? await send(wrapRequest(body, { caller }))

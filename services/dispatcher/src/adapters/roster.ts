@@ -11,6 +11,8 @@ import {
 import type { Roster } from "../dispatcher.ts";
 
 export interface SharedRoster extends Roster, Stoppable {
+  /** The name of this dispatcher on the bus. */
+  readonly instance: string;
   /** Calls back with units that have logged in on another dispatcher. */
   watchOthers(listener: (unitIds: string[]) => void): void;
 }
@@ -29,8 +31,9 @@ export async function openRoster({ bus, redis, log }: ServiceContext): Promise<S
   }
 
   return {
-    add(unitId, remoteAddress) {
-      presence.add(unitId, { remoteAddress, sinceMs: Date.now() });
+    instance,
+    add: (unitId, remoteAddress) => presence.add(unitId, { remoteAddress, sinceMs: Date.now() }),
+    announce(unitId) {
       if (unannounced.push(unitId) === 1) setImmediate(announce);
     },
     remove: (unitId) => presence.remove(unitId),

@@ -167,8 +167,9 @@ export class Federation implements PeerHost {
   }
 
   takeData(link: PeerLink, receipt: Receipt): void {
-    const address = this.#speakerOf(link, receipt.packet)?.address ?? link.address;
-    this.#dependencies.intake.take(receipt, link.connection, { kind: "peer", address });
+    const { address, allow } = this.#speakerOf(link, receipt.packet) ?? link.peer;
+    const origin = { kind: "peer", address, allow, neighbour: link.address } as const;
+    this.#dependencies.intake.take(receipt, link.connection, origin);
   }
 
   passOn(link: PeerLink, frame: Frame): void {

@@ -1,13 +1,23 @@
-import { Priority, ResultCode, resultCodeName, Service } from "@apnk/egts";
+import type { Right } from "@apnk/config";
+import { Source } from "@apnk/contracts/bus";
+import { PacketType, Priority, ResultCode, resultCodeName, Service } from "@apnk/egts";
 import type { Connection } from "../connection/connection.ts";
 import type { Receipt } from "../connection/receipt.ts";
-import { NAMES_SERVICE, readNames } from "../federation/unit-names.ts";
+import { NAMES_SERVICE, type Names, readNames } from "../federation/unit-names.ts";
 import type { Gateways } from "../services/gateways.ts";
+import type { InboxRule } from "./inboxes.ts";
 import { findRuns, hasAlarm, type Run } from "./runs.ts";
 import { isAdmitted, type Oid, UnitDirectory } from "./unit-directory.ts";
 
 /** A delivery's fields besides its records. */
 const DELIVERY_OVERHEAD_BYTES = 64;
+const ARRIVAL_OVERHEAD_BYTES = 200;
+const NOTE_OVERHEAD_BYTES = 16;
+const SOURCES = {
+  terminal: Source.SOURCE_TERMINAL,
+  peer: Source.SOURCE_PEER,
+  stranger: Source.SOURCE_STRANGER,
+} as const;
 const STANDARD_SERVICES: readonly number[] = Object.values(Service);
 
 /** Whose records a packet holds. */
@@ -15,7 +25,7 @@ export type Origin =
   /** Its own, whatever their OIDs. */
   | { kind: "terminal"; unitId: string; home: number | undefined }
   /** Those of the units that their OIDs name, which it vouches for. */
-  | { kind: "peer"; address: number }
+  | { kind: "peer"; address: number; allow: readonly Right[]; neighbour: number }
   /** The same, but each unit has to be admitted. */
   | { kind: "stranger" };
 
@@ -23,15 +33,27 @@ interface Arrival {
   receipt: Receipt;
   connection: Connection;
   origin: Origin;
+  names: Names | undefined;
+}
+
+export interface IntakeSettings {
+  /** By EGTS service. */
+  rules: ReadonlyMap<number, InboxRule>;
+  /** TL_RESPONSE_TO */
+  responseTimeoutMs: number;
+  nowMs(): number;
 }
 
 /** Takes each record of a packet to its service, as a record of the right unit. */
 export class Intake {
   readonly #gateways: Gateways;
+  readonly #settings: IntakeSettings;
   readonly #unitsOfPeers: UnitDirectory;
   readonly #unitsOfStrangers: UnitDirectory;
 
-  constructor(gateways: Gateways, nowMs: () => number) {
+  constructor(gateways: Gateways, settings: IntakeSettings) {
+    const { nowMs } = settings;
+    this.#settings = settings;
     this.#gateways = gateways;
     this.#unitsOfPeers = new UnitDirectory(gateways.resolve, true, nowMs);
     this.#unitsOfStrangers = new UnitDirectory(gateways.resolve, false, nowMs);
@@ -42,21 +64,30 @@ export class Intake {
   }
 
   take(receipt: Receipt, connection: Connection, origin: Origin): void {
-    const arrival = { receipt, connection, origin };
     const names = origin.kind === "terminal" ? undefined : readNames(receipt.packet);
+    const arrival = { receipt, connection, origin, names };
     for (const run of findRuns(receipt.packet.records)) {
+      const rule = this.#settings.rules.get(run.service);
       if (names && run.service === NAMES_SERVICE) {
         settleRun(receipt, run, () => ResultCode.ok);
-      } else if (run.service !== Service.teledata) {
+      } else if (run.service !== Service.teledata && !rule) {
         const isStandard = STANDARD_SERVICES.includes(run.service);
         const status = isStandard ? ResultCode.serviceNotFound : ResultCode.serviceUnknown;
         refuse(arrival, run, status, `this node has no service ${run.service}`);
+      } else if (
+        rule &&
+        origin.kind === "peer" &&
+        !rule.rights.some((right) => origin.allow.includes(right))
+      ) {
+        refuse(arrival, run, ResultCode.serviceDenied, `its allow lacks ${rule.rights.join(" or ")}`);
       } else if (origin.kind === "terminal") {
         this.#deliver(arrival, run, origin.unitId);
+      } else if (run.oid === undefined && rule?.takesAnyone) {
+        this.#handOver(arrival, run, rule, { unitId: "", admitted: false });
       } else if (run.oid === undefined) {
         refuse(arrival, run, ResultCode.idNotFound, "they have no OID, and no terminal has logged in");
       } else {
-        this.#deliverByOid(arrival, run, names?.get(Number(run.oid)) ?? run.oid);
+        this.#deliverByOid(arrival, run, names?.unitIds.get(Number(run.oid)) ?? run.oid);
       }
     }
   }
@@ -69,20 +100,71 @@ export class Intake {
 
   #deliverByOid(arrival: Arrival, run: Run, oid: Oid): void {
     const { receipt, connection, origin } = arrival;
+    const rule = this.#settings.rules.get(run.service);
     const directory = origin.kind === "peer" ? this.#unitsOfPeers : this.#unitsOfStrangers;
     directory.find(oid, connection.wire.remoteAddress, {
       isWanted: () => this.#isWanted(connection),
       done: (verdict) => {
         if (!verdict) settleRun(receipt, run, () => undefined);
         else if (isAdmitted(verdict)) this.#deliver(arrival, run, verdict.unitId);
+        else if (rule?.takesAnyone)
+          this.#handOver(arrival, run, rule, { unitId: verdict.unitId, admitted: false });
         else refuse(arrival, run, ResultCode.authDenied, `unit ${verdict.unitId}: ${verdict.refusal}`);
       },
     });
   }
 
-  #deliver({ receipt, connection, origin }: Arrival, run: Run, unitId: string): void {
+  #deliver(arrival: Arrival, run: Run, unitId: string): void {
+    const rule = this.#settings.rules.get(run.service);
+    arrival.connection.hasDeliveredData = true;
+    if (rule) this.#handOver(arrival, run, rule, { unitId, admitted: true });
+    else this.#store(arrival, run, unitId);
+  }
+
+  #handOver(
+    { receipt, connection, origin, names }: Arrival,
+    run: Run,
+    { inbox }: InboxRule,
+    unit: { unitId: string; admitted: boolean },
+  ): void {
     const { bytes, header, version, records } = receipt.packet;
-    connection.hasDeliveredData = true;
+    const { nowMs, responseTimeoutMs } = this.#settings;
+    const gateway = this.#gateways.inboxes[inbox];
+    const peer = origin.kind === "peer" ? origin : undefined;
+    const notes = peer && names ? notesOf(run, names) : [];
+    // By then the sender has repeated the packet. Copies that piled up would stop the link, and its teledata.
+    const dropAtMs = nowMs() + responseTimeoutMs;
+    gateway.add(header.priority, {
+      item: {
+        ...unit,
+        records: bytes.subarray(run.start, run.end),
+        count: run.count,
+        protocolVersion: version,
+        packetTime: records[0]?.time ?? 0,
+        source: SOURCES[origin.kind],
+        remoteAddress: connection.wire.remoteAddress,
+        home: origin.kind === "terminal" ? origin.home : undefined,
+        cameFrom: peer?.address,
+        neighbour: peer?.neighbour,
+        rights: [...(peer?.allow ?? [])],
+        oid: origin.kind === "terminal" ? "" : String(run.oid ?? ""),
+        notes: Object.fromEntries(notes),
+      },
+      bytes: notes.reduce(
+        (sum, [, note]) => sum + note.length + NOTE_OVERHEAD_BYTES,
+        run.end - run.start + ARRIVAL_OVERHEAD_BYTES,
+      ),
+      // Nobody repeats a RESPONSE, so the records in one are kept for as long as its link lasts.
+      isWanted: () =>
+        !gateway.isFailing ||
+        nowMs() < dropAtMs ||
+        (header.type === PacketType.response && !connection.isClosed),
+      done: (statuses) => settleRun(receipt, run, (index) => statuses?.[index]),
+    });
+  }
+
+  #store({ receipt, connection, origin }: Arrival, run: Run, unitId: string): void {
+    const { bytes, header, version, records } = receipt.packet;
     this.#gateways.store.add(hasAlarm(receipt.packet, run) ? Priority.highest : header.priority, {
       item: {
         unitId,
@@ -108,6 +190,14 @@ export class Intake {
 /** Answers every record of a packet but its AUTH ones with one status; undefined withholds the answer. */
 export function turnAway(receipt: Receipt, status: number | undefined): void {
   for (const run of findRuns(receipt.packet.records)) settleRun(receipt, run, () => status);
+}
+
+/** By their record's place in the run. */
+function notesOf({ first, count }: Run, { notes }: Names): [number, Uint8Array][] {
+  return Array.from({ length: count }, (_, place) => place).flatMap((place): [number, Uint8Array][] => {
+    const note = notes.get(first + place);
+    return note ? [[place, note]] : [];
+  });
 }
 
 function refuse({ receipt, connection }: Arrival, run: Run, status: number, cause: string): void {

@@ -18,12 +18,16 @@ export interface LoginHost {
   readonly connection: Connection;
   readonly party: Party;
   admit(party: Party, isProvisional: boolean): void;
+  /** It has been sent its RESULT_CODE, before which nothing else may be sent to it. */
+  onWelcomed(): void;
   /** The other side has lost whatever it was, and has the usual time for its next step. */
   awaitNextStep(): void;
   refuse(id: string, reason: RefusalReason): void;
   /** Hands a packet's other records to their services. */
   takeData(receipt: Receipt): void;
   onUnanswered(): void;
+  /** The EGTS services that can take records now, besides AUTH and TELEDATA. */
+  runningServices(): number[];
 }
 
 /** The accepting side of the AUTH service, for one connection. */
@@ -130,7 +134,8 @@ export class Login {
     if (decision) this.#host.admit(decision.party, decision.isProvisional ?? false);
     receipt.afterAnswer = () => {
       if (decision) this.#say({ kind: "resultCode", result: ResultCode.ok });
-      if (services.length > 0) this.#say(...listServices(services));
+      if (services.length > 0) this.#say(...listServices(services, this.#host.runningServices()));
+      if (decision) this.#host.onWelcomed();
     };
     const waiting = decision ? [...this.#endChallenge(), receipt] : [receipt];
     for (const data of waiting) if (!this.hold(data)) this.#host.takeData(data);

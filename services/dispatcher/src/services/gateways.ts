@@ -1,9 +1,11 @@
-import type { Methods } from "@apnk/contracts";
+import { Inbox, type Methods } from "@apnk/contracts";
 import type {
   AdmissionServiceDefinition,
   ArchiveServiceDefinition,
+  Arrival,
   Delivery,
   Description,
+  InboxServiceDefinition,
   Login,
   OidClaim,
   RefusalNote,
@@ -13,6 +15,7 @@ import type { Clock, Log } from "@apnk/runtime";
 import { Batcher, type BatcherOptions } from "./batcher.ts";
 
 const MAX_DELIVERIES = 10_000;
+const MAX_ARRIVALS = 1000;
 const MAX_LOOKUPS = 500;
 /** A password takes tens of milliseconds to check. */
 const MAX_PASSWORDS = 8;
@@ -21,6 +24,7 @@ const MAX_PASSWORDS = 8;
 export interface Services {
   admission: Methods<AdmissionServiceDefinition>;
   archive: Methods<ArchiveServiceDefinition>;
+  inbox(name: Inbox): Methods<InboxServiceDefinition>;
   maxRequestBytes(): number;
 }
 
@@ -32,6 +36,7 @@ export interface CountedDelivery extends Delivery {
 export interface Gateways {
   /** Gives a status for each of the delivery's records. */
   store: Batcher<CountedDelivery, Uint8Array>;
+  inboxes: Record<Inbox, Batcher<Arrival, Uint8Array>>;
   logIn: Batcher<Login, Verdict>;
   /** Apart, so that whoever guesses passwords cannot hold up other logins. */
   logInWithPassword: Batcher<Login, Verdict>;
@@ -41,7 +46,7 @@ export interface Gateways {
 }
 
 export function openGateways(
-  { admission, archive, maxRequestBytes }: Services,
+  { admission, archive, inbox, maxRequestBytes }: Services,
   clock: Clock,
   log: Log,
 ): Gateways {
@@ -55,7 +60,14 @@ export function openGateways(
 
   const logIn = async (logins: Login[]): Promise<Verdict[]> => (await admission.logIn({ logins })).verdicts;
 
+  const inboxGateway = (name: Inbox): Batcher<Arrival, Uint8Array> =>
+    gateway(name, MAX_ARRIVALS, async (arrivals) => {
+      const { statuses } = await inbox(name).take({ arrivals });
+      return splitStatuses(statuses, arrivals);
+    });
+
   return {
+    inboxes: { command: inboxGateway(Inbox.command), ecall: inboxGateway(Inbox.ecall) },
     store: gateway("teledata", MAX_DELIVERIES, async (deliveries) => {
       const { statuses } = await archive.store({ deliveries });
       return splitStatuses(statuses, deliveries);
@@ -74,7 +86,7 @@ export function openGateways(
   };
 }
 
-function splitStatuses(statuses: Uint8Array, deliveries: CountedDelivery[]): Uint8Array[] {
+function splitStatuses(statuses: Uint8Array, deliveries: { count: number }[]): Uint8Array[] {
   let end = 0;
   return deliveries.map(({ count }) => {
     end += count;

@@ -47,7 +47,7 @@ export interface Destination {
   packetBytes: number;
 }
 
-/** Sends a feed's records and tells it the fate of each. What has not left by `sendByMs` is left to be retried. */
+/** Sends a service's records and tells it the fate of each. What has not left by `sendByMs` is left to be retried. */
 export async function forward(
   request: ForwardRequest,
   to: Destination,

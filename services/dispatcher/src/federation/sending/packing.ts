@@ -10,7 +10,13 @@ import {
   scanSubrecords,
 } from "@apnk/egts";
 import type { OutgoingRecord } from "@apnk/link";
-import { NAME_BYTES, NAMES_RECORD_BYTES, writeNames } from "../unit-names.ts";
+import {
+  NAME_BYTES,
+  NAMES_RECORD_BYTES,
+  type Names,
+  NOTE_OVERHEAD_BYTES,
+  writeNames,
+} from "../unit-names.ts";
 
 /** A routed header and the data's checksum. */
 const PACKET_OVERHEAD_BYTES = 18;
@@ -43,7 +49,8 @@ export function readOutbound(source: OutboundRecord, index: number): Outbound {
     (count, { type }) => count + (type === SubrecordType.posData ? 1 : 0),
     0,
   );
-  const bytes = RECORD_HEADER_BYTES + span.end - span.dataStart + positions * CELL_BYTES;
+  const noteBytes = source.note?.length ? source.note.length + NOTE_OVERHEAD_BYTES : 0;
+  const bytes = RECORD_HEADER_BYTES + span.end - span.dataStart + positions * CELL_BYTES + noteBytes;
   return { index, source, span, hasPosition: positions > 0, bytes };
 }
 
@@ -67,26 +74,31 @@ export function pack(records: readonly Outbound[], packetBytes: number): Outboun
   return packets;
 }
 
-/** The records as another platform should see them, followed by their units' names if a node needs any. */
+/** The records as another platform should see them, followed by their units' names and their notes if a node needs any. */
 export function toOutgoing(
   records: readonly Outbound[],
   version: ProtocolVersion,
   isForNode: boolean,
 ): OutgoingRecord[] {
   const outgoing = records.map((record) => rewrite(record, version));
-  const named = isForNode ? records.filter(({ source }) => source.unitId !== "") : [];
-  if (named.length > 0)
-    outgoing.push(writeNames(new Map(named.map(({ source }) => [source.oid, source.unitId]))));
+  if (!isForNode) return outgoing;
+  const names: Names = { unitIds: new Map(), notes: new Map() };
+  for (const [place, { source }] of records.entries()) {
+    if (source.unitId !== "") names.unitIds.set(source.oid, source.unitId);
+    if (source.note?.length) names.notes.set(place, source.note);
+  }
+  if (names.unitIds.size + names.notes.size > 0) outgoing.push(writeNames(names));
   return outgoing;
 }
 
-/** Annex 5, item 2: the OID is filled in, and SSOD says that a terminal made the record. */
+/** Annex 5, item 2: the OID is filled in, and SSOD or RSOD says at which end the terminal is. */
 function rewrite({ source, span, hasPosition }: Outbound, version: ProtocolVersion): OutgoingRecord {
   return {
-    flags: RecordFlag.sourceOnDevice | (span.flags & RPP_BITS),
+    flags:
+      (source.toDevice ? RecordFlag.recipientOnDevice : RecordFlag.sourceOnDevice) | (span.flags & RPP_BITS),
     oid: source.oid,
     evid: span.evid,
-    time: span.time ?? (hasPosition ? undefined : source.time),
+    time: span.time ?? (hasPosition ? undefined : source.time || undefined),
     sourceService: span.sourceService,
     recipientService: span.recipientService,
     data: convertSubrecords(source.record.subarray(span.dataStart, span.end), versionOf(source), version),
