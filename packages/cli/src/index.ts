@@ -1,6 +1,10 @@
 import type { Command } from "commander";
 import { addConfigCommand } from "./config/command.ts";
 import { addDecodeCommand } from "./decode/command.ts";
+import { addFeedsCommand } from "./feeds/command.ts";
+import { addPeersCommand } from "./peers/command.ts";
+import { addReloadCommand } from "./reload/command.ts";
+import { addRouteCommand } from "./route/command.ts";
 import { addSimulateCommand } from "./simulate/command.ts";
 import { addTrackCommand } from "./track/command.ts";
 import { addUnitsCommand } from "./units/command.ts";
@@ -9,6 +13,10 @@ import { addUnitsCommand } from "./units/command.ts";
 export function addTools(program: Command): void {
   addUnitsCommand(program);
   addTrackCommand(program);
+  addPeersCommand(program);
+  addRouteCommand(program);
+  addFeedsCommand(program);
+  addReloadCommand(program);
   addDecodeCommand(program);
   addSimulateCommand(program);
   addConfigCommand(program);

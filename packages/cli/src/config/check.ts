@@ -1,4 +1,4 @@
-import { type Config, formatEndpoint, type ListenerConfig, loadConfig } from "@apnk/config";
+import { type Config, formatEndpoint, type ListenerConfig, loadConfig, planFeeds } from "@apnk/config";
 import { printLines } from "../output/print.ts";
 import { type Fact, factLines } from "../output/table.ts";
 
@@ -10,7 +10,9 @@ export async function checkConfig(path: string): Promise<void> {
 }
 
 /** Passwords and the servers' URLs, which hold more of them, stay out. */
-function summarise({ address, listen, terminals, peers, servers }: Config): Fact[] {
+function summarise(config: Config): Fact[] {
+  const { address, listen, terminals, topology, peers, servers } = config;
+  const feeds = planFeeds(config).map(({ name, to }) => `${name} (to ${to})`);
   const serverPlaces = Object.entries(SERVER_NAMES).map(
     ([key, name]) => `${servers[key as keyof typeof SERVER_NAMES] ? "outside" : "private"} ${name}`,
   );
@@ -21,6 +23,8 @@ function summarise({ address, listen, terminals, peers, servers }: Config): Fact
     ["gRPC", formatEndpoint(listen.grpc)],
     ["Admits", terminals.admit === "open" ? "any terminal" : "registered terminals"],
     ["Peers", peers.map((peer) => `${peer.address} (${peer.allow.join(", ")})`).join(", ") || "none"],
+    ["Topology", topology === "none" ? "" : topology],
+    ["Feeds", feeds.join(", ")],
     ["Servers", serverPlaces.join(", ")],
   ];
 }

@@ -16,8 +16,13 @@ export function formatTime(time: Date | undefined): string {
 export function formatAge(time: Date | undefined, nowMs: number): string {
   if (time === undefined) return "";
   const ageMs = nowMs - time.getTime();
-  const unit = AGE_UNITS.find(({ ms }) => ageMs >= ms);
-  return unit ? `${Math.floor(ageMs / unit.ms)} ${unit.name} ago` : "now";
+  return ageMs >= 1000 ? `${formatDuration(ageMs)} ago` : "now";
+}
+
+/** In the largest unit that it fills. */
+export function formatDuration(durationMs: number): string {
+  const unit = AGE_UNITS.find(({ ms }) => durationMs >= ms);
+  return unit ? `${Math.floor(durationMs / unit.ms)} ${unit.name}` : "0 s";
 }
 
 /** Six places are about 10 cm. */

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { NODE_HELP } from "../node/settings.ts";
 
-const DETAILS = `
+export const TIME_HELP = `
 A time is one of:
   2026-01-31T12:30:00+03:00  with a zone; Z is UTC, and the seconds may be left out
   2026-01-31                 that whole day in UTC
@@ -18,6 +18,6 @@ export function addTrackCommand(program: Command): void {
     .option("--sensors", "add a column with the sensors")
     .option("--readings", "print instead the sensor values that came without a position")
     .option("--json", "print one JSON object for each point, with its sensors, each on its own line")
-    .addHelpText("after", `${DETAILS}\n${NODE_HELP}`)
+    .addHelpText("after", `${TIME_HELP}\n${NODE_HELP}`)
     .action(async (id, options) => (await import("./action.ts")).printTrack(id, options));
 }

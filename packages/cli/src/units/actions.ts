@@ -15,6 +15,7 @@ export interface OutputOptions {
 
 export interface RegisterOptions extends OutputOptions {
   name?: string;
+  group?: string;
   alias?: string[];
   removeAlias?: string[];
   passwordStdin?: boolean;
@@ -44,6 +45,7 @@ export function registerUnit(unitId: string, options: RegisterOptions): Promise<
     const unit = await registry.registerUnit({
       unitId,
       name: options.name,
+      group: options.group,
       password: await choosePassword(options),
       addAliases: options.alias ?? [],
       removeAliases: options.removeAlias ?? [],

@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
 import { NODE_HELP } from "../node/settings.ts";
+import { refuseUnknownTool } from "../unknown-tool.ts";
 
 const loadActions = (): Promise<typeof import("./actions.ts")> => import("./actions.ts");
 
@@ -27,6 +28,7 @@ export function addUnitsCommand(program: Command): void {
     .description("register a unit or change it; what is not given stays as it is")
     .argument("<id>", "the terminal's TID, or its IMEI when the TID is 0")
     .option("--name <name>", "what people call it")
+    .option("--group <group>", "the group that feeds know it by; an empty one takes it out")
     .option("--alias <id...>", "other TIDs, IMEIs or OIDs that mean this unit")
     .option("--remove-alias <id...>", "aliases to take away")
     .addOption(new Option("--password-stdin", "read its password from standard input").conflicts("password"))
@@ -41,11 +43,4 @@ export function addUnitsCommand(program: Command): void {
   tool("refused")
     .description("list the terminals and platforms that were turned away, and why")
     .action(async () => (await loadActions()).listRefusals(units.opts()));
-}
-
-/** Commander would say only "too many arguments". */
-function refuseUnknownTool({ args: [word], commands }: Command): void {
-  if (word === undefined) return;
-  const tools = commands.map((command) => command.name()).join(", ");
-  throw new Error(`\`apnk units\` has no tool ${JSON.stringify(word)}; its tools are ${tools}.`);
 }

@@ -20,11 +20,13 @@ export function unitFacts(unit: Unit, nowMs: number): Fact[] {
   return [
     ["Unit", unit.id],
     ["Name", unit.name],
+    ["Group", unit.group],
     ["Registered", yesOrNo(unit.registered)],
     ["Password", yesOrNo(unit.hasPassword)],
     ["Aliases", unit.aliases.join(", ")],
     ["OID", String(unit.oid)],
     ["Online", connection ? `yes, from ${connection.remoteAddress} since ${when(connection.since)}` : "no"],
+    ["Visiting node", unit.visitedNode?.toString()],
     ["First seen", when(unit.firstSeenAt)],
     ["Last login", when(unit.lastLoginAt)],
     ["Last position", lastPosition ? `${placeOf(lastPosition)} at ${when(lastPosition.time)}` : "none"],
