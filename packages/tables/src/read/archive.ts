@@ -52,7 +52,7 @@ export class Archive {
   }
 
   async readXml(path: string, listener: XmlListener): Promise<void> {
-    const parser = new SaxesParser({ position: false });
+    const parser = new SaxesParser({ position: false, xmlns: false as const });
     const decoder = new TextDecoder();
     let depth = 0;
     let bytesSinceTag = 0;

@@ -50,14 +50,23 @@ export async function readCsv(bytes: Buffer, score: HeaderScore, allowance: Allo
 /** A title above the header can have any punctuation, so the header itself decides. */
 function bestDelimiter(sample: string, score: HeaderScore): string | undefined {
   const scores = DELIMITERS.map((delimiter) => {
-    const rows = parseAtOnce(sample, { ...LENIENT, delimiter, to: SAMPLE_ROWS, skip_records_with_error: true });
+    const rows = parseAtOnce(sample, {
+      ...LENIENT,
+      delimiter,
+      to: SAMPLE_ROWS,
+      skip_records_with_error: true,
+    });
     return Math.max(0, ...rows.map(score));
   });
   return DELIMITERS[scores.indexOf(Math.max(...scores))];
 }
 
 /** Lets the process do its other work between slices. */
-async function* decodeInSlices(bytes: Buffer, encoding: Encoding, rowsRead: () => number): AsyncGenerator<string> {
+async function* decodeInSlices(
+  bytes: Buffer,
+  encoding: Encoding,
+  rowsRead: () => number,
+): AsyncGenerator<string> {
   const decoder = new TextDecoder(encoding);
   let rowEndedAt = 0;
   for (let start = 0; start < bytes.length; start += SLICE_BYTES) {

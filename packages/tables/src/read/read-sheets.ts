@@ -4,7 +4,7 @@ import { readXlsx } from "./xlsx.ts";
 
 const ZIP = /^PK\p{Cc}/u;
 const OTHER_FORMATS: readonly [RegExp, string][] = [
-  [/^\xd0\xcf\x11\xe0/, "an old XLS workbook, or one with a password"],
+  [/^\xd0\xcf.\xe0/, "an old XLS workbook, or one with a password"],
   [/^(\xef\xbb\xbf)?\s*<[?!a-z]/i, "HTML or XML"],
   [/^%PDF/, "PDF"],
 ];
