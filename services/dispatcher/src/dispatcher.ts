@@ -13,7 +13,7 @@ import type { Dial } from "./federation/links/dialler.ts";
 import { inboxRulesOf } from "./intake/inboxes.ts";
 import { Intake } from "./intake/intake.ts";
 import { Doorman } from "./login/doorman.ts";
-import { findPeerWithoutLogin } from "./login/platforms.ts";
+import { findPeerWithoutLogin, hasBecomePeer } from "./login/platforms.ts";
 import type { Party } from "./party.ts";
 import { openGateways, type Services } from "./services/gateways.ts";
 import { Session, type SessionContext } from "./session.ts";
@@ -141,6 +141,9 @@ export class Dispatcher {
   reconfigure(config: Config): void {
     this.#config = config;
     this.federation.reconfigure(config);
+    for (const { party, connection } of this.#sessions) {
+      if (hasBecomePeer(party, connection.wire, config)) connection.close("reconfigured");
+    }
   }
 
   /** Runs the timers. They are as exact as the calls are frequent. */

@@ -4,6 +4,7 @@ import { type Config, didOf, type PeerConfig } from "@apnk/config";
 import { RefusalReason } from "@apnk/contracts/v1";
 import type { DispatcherIdentity } from "@apnk/egts";
 import type { Wire } from "../connection/wire.ts";
+import type { Party } from "../party.ts";
 import type { Credentials, Decision } from "./decision.ts";
 
 /** With this DID, the Moscow RNIS and its clients log in by user name. */
@@ -34,6 +35,12 @@ export function judgePlatform(claim: PlatformClaim, config: Config): Decision {
 /** A peer with `login: false` is known by its address alone, from the moment it connects. */
 export function findPeerWithoutLogin({ host, isSecure }: Wire, { peers }: Config): PeerConfig | undefined {
   return peers.find((peer) => !peer.login && comesFrom(host, peer) && (isSecure || !peer.tls));
+}
+
+/** After a reload: whether someone who is connected as a stranger would now be taken for a peer. */
+export function hasBecomePeer(party: Party, wire: Wire, config: Config): boolean {
+  if (party.kind === "anonymous") return findPeerWithoutLogin(wire, config) !== undefined;
+  return party.kind === "platform" && config.peers.some((peer) => didOf(peer) === party.did);
 }
 
 function comesFrom(host: string, { from }: PeerConfig): boolean {
