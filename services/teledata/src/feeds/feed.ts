@@ -151,7 +151,7 @@ export class Feed {
   async #sendResend(): Promise<boolean> {
     const chunk = this.circumstances.hasResend ? await this.#ports.readResend(this.plan.name) : undefined;
     if (!chunk) return false;
-    const delivered = await this.#shipper.ship(chunk.records, Priority.low);
+    const delivered = await this.#shipper.ship(chunk.records, Priority.low, chunk.isCancelled);
     if (delivered !== undefined && !this.#isStopped) await chunk.commit(delivered);
     return true;
   }

@@ -32,6 +32,7 @@ export interface Chunk {
 /** The next part of a period that is being sent again. */
 export interface ResendChunk {
   records: FeedRecord[];
+  isCancelled(): Promise<boolean>;
   commit(delivered: number): Promise<void>;
 }
 

@@ -16,7 +16,9 @@ const KINDS = {
 } as const;
 
 export function feedService(runner: FeedRunner, database: Queryable): Methods<FeedServiceDefinition> {
-  function find(name: string): Feed {
+  /** A feed that a reload has just added may not have started yet. */
+  async function find(name: string): Promise<Feed> {
+    if (!runner.feeds.has(name)) await runner.refresh();
     const feed = runner.feeds.get(name);
     if (feed) return feed;
     const names = [...runner.feeds.keys()].slice(0, 20).join(", ") || "none";
@@ -47,9 +49,10 @@ export function feedService(runner: FeedRunner, database: Queryable): Methods<Fe
   }
 
   async function pause(name: string, isPaused: boolean): Promise<FeedStatus> {
-    await setPaused(database, find(name).plan.name, isPaused);
+    await find(name);
+    await setPaused(database, name, isPaused);
     await runner.refresh();
-    return describe(find(name));
+    return describe(await find(name));
   }
 
   return {
@@ -66,24 +69,30 @@ export function feedService(runner: FeedRunner, database: Queryable): Methods<Fe
     async resendPeriod({ feed, from, to }) {
       if (!from || !to) throw new ServiceError("INVALID_ARGUMENT", "a resend needs both from and to");
       checkPeriod(from, to);
-      const resend = await createResend(database, find(feed).plan.name, from, to);
+      await find(feed);
+      const resend = await createResend(database, feed, from, to);
       await runner.refresh();
       return resend;
     },
 
-    cancelResend: async ({ feed, id }) => cancelResend(database, find(feed).plan.name, id),
+    async cancelResend({ feed, id }) {
+      await find(feed);
+      return cancelResend(database, feed, id);
+    },
 
     async listSetAside(request) {
       const pageSize = checkPageSize(request.pageSize);
       const [beforeId] = readPageToken(request.pageToken, /^set-aside (\d{1,18})$/) ?? [];
-      const found = await selectSetAside(database, find(request.feed).plan.name, beforeId, pageSize + 1);
+      await find(request.feed);
+      const found = await selectSetAside(database, request.feed, beforeId, pageSize + 1);
       const { rows: records, nextPageToken } = cutPage(found, pageSize, ({ id }) => `set-aside ${id}`);
       return { records, nextPageToken };
     },
 
     async clearSetAside({ feed }) {
-      await clearSetAside(database, find(feed).plan.name);
-      return describe(find(feed));
+      const found = await find(feed);
+      await clearSetAside(database, feed);
+      return describe(found);
     },
   };
 }

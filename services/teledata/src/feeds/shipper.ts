@@ -38,7 +38,11 @@ export class Shipper {
   }
 
   /** Gives how many were confirmed, or nothing if it was called off while some were still owed. */
-  async ship(candidates: readonly FeedRecord[], priority: Priority): Promise<number | undefined> {
+  async ship(
+    candidates: readonly FeedRecord[],
+    priority: Priority,
+    isCancelled?: () => Promise<boolean>,
+  ): Promise<number | undefined> {
     const records = await this.#selection.choose(candidates);
     const outbound = await this.#selection.address(records);
     let owed = records.map(
@@ -47,7 +51,7 @@ export class Shipper {
     let delivered = 0;
 
     for (let failures = 0; owed.length > 0; ) {
-      if (!this.#watcher.isWanted()) return undefined;
+      if (!this.#watcher.isWanted() || (await isCancelled?.())) return undefined;
       const requests = split(owed, this.#ports.maxRequestBytes());
       const attempts = await Promise.all(requests.map((items) => this.#attempt(items, priority)));
       owed = attempts.flatMap((attempt) => attempt.owed);

@@ -91,7 +91,14 @@ export async function readResend(database: Queryable, feed: string): Promise<Res
       ],
     );
   }
-  return { records, commit };
+
+  async function isCancelled(): Promise<boolean> {
+    const rows = await database.query(`SELECT FROM teledata.resends WHERE id = $1 AND ${UNFINISHED}`, [
+      job?.id,
+    ]);
+    return rows.length === 0;
+  }
+  return { records, isCancelled, commit };
 }
 
 /** A period too long to count within the statement timeout is sent all the same, with no total. */
