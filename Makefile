@@ -1,10 +1,10 @@
 # The steps of a target depend on their order, also under `make -j`.
 .NOTPARALLEL:
 .PHONY: simulation
-.PHONY: help setup build run test lint format bench package clean packages generated
+.PHONY: help setup build run federation test lint format bench package clean packages generated
 
 help: ## List these targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile
 
 setup: packages ## Install what is missing: pnpm, packages, NATS, Redis and PostgreSQL
 	@scripts/setup/servers
@@ -14,6 +14,9 @@ build: packages ## Build the command, node_modules/.bin/apnk (needs no servers)
 
 run: setup build ## Start a node with a few simulated vehicles (ARGS go to `apnk up`)
 	@exec node_modules/.bin/apnk up --demo $(ARGS)
+
+federation: setup build ## Start three nodes with roaming vehicles (ARGS: another folder of deploy/)
+	@exec scripts/federation deploy/$(or $(ARGS),roaming)
 
 test: setup build ## Run the tests (ARGS go to vitest, such as a path)
 	@command -v ps >/dev/null || scripts/setup/apt-install procps
