@@ -1,12 +1,19 @@
 import { Argument, Command, InvalidArgumentError, Option } from "commander";
 import type { Benchmark, BenchSettings } from "./benchmark.ts";
+import { federation, federationDrain, federationLive, federationPriority } from "./federation/federation.ts";
 import { ingest } from "./ingest/ingest.ts";
 import { startFloor } from "./load/floor.ts";
 import { runLoad } from "./load/load.ts";
 import { SHAPES } from "./load/shapes.ts";
 import { isWorker, serveWorker } from "./worker.ts";
 
-const BENCHMARKS: Readonly<Record<string, Benchmark>> = { ingest };
+const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
+  ingest,
+  federation,
+  "federation-live": federationLive,
+  "federation-drain": federationDrain,
+  "federation-priority": federationPriority,
+};
 
 /** What a benchmark can run in a process of its own. */
 const JOBS = { floor: startFloor, load: runLoad };

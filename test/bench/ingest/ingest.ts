@@ -8,7 +8,7 @@ import { HEADING_LINE, medianLine, type Round, roundLine } from "./report.ts";
 import { checkStored } from "./stored.ts";
 
 /** Units record far faster than in life, so they start this long ago to stay out of the future. */
-const HEAD_START_SECONDS = 7 * 86_400;
+export const HEAD_START_SECONDS = 7 * 86_400;
 
 /** How fast a whole node confirms records, beside a server that stores nothing. */
 export async function ingest(settings: BenchSettings): Promise<void> {
@@ -55,7 +55,7 @@ async function alternate(
   console.log(medianLine(rounds));
 }
 
-async function loadFromWorker(plan: LoadPlan): Promise<LoadResult> {
+export async function loadFromWorker(plan: LoadPlan): Promise<LoadResult> {
   const worker = await startWorker("load", plan);
   await worker.stop();
   return worker.value;

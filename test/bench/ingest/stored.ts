@@ -12,6 +12,6 @@ export async function checkStored(node: TestNode, load: () => Promise<LoadResult
   return result;
 }
 
-async function countStored(node: TestNode): Promise<number> {
+export async function countStored(node: TestNode): Promise<number> {
   return (await node.metrics()).sum("apnk_teledata_records_total", { outcome: "stored" });
 }

@@ -105,6 +105,6 @@ class Load {
 }
 
 /** The smallest value that at least `share` of the values do not exceed. */
-function quantile(values: readonly number[], share: number): number {
+export function quantile(values: readonly number[], share: number): number {
   return Float64Array.from(values).sort()[Math.ceil(values.length * share) - 1] ?? Number.NaN;
 }

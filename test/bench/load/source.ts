@@ -85,6 +85,11 @@ export class Source {
     for (let count = 0; count < this.#plan.shape.packetsInFlight; count++) this.#send();
   }
 
+  /** Unlike `close`, it lets what has been written leave first. */
+  end(): void {
+    this.#socket.end();
+  }
+
   close(): void {
     this.#socket.destroy();
   }
