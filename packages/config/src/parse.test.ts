@@ -108,7 +108,7 @@ describe("an error names the line and the key", () => {
     expect(errorOf("servers:\n  nats: []")).toContain("apnk.yaml:2: servers.nats");
   });
 
-  it.fails("of a user name that two peers share", () => {
+  it("of a user name that two peers share", () => {
     const peer = (address) => `  - { address: ${address}, user: depot, password: p${address} }\n`;
     expect(errorOf(`peers:\n${peer(2)}${peer(3)}`)).toContain("apnk.yaml:3: peers[1].user");
   });

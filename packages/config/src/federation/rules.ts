@@ -31,7 +31,7 @@ function broken(path: KeyPath, rules: Rule[]): Problem[] {
 }
 
 function peerRules(peer: PeerConfig, earlier: PeerConfig[], config: Config): Rule[] {
-  const { address, connect, from, password, login, tls } = peer;
+  const { address, connect, from, password, login, tls, user } = peer;
   const isRepeated = earlier.some((other) => other.address === address);
   const hasNoProof = connect === undefined && from.length === 0 && password === undefined;
   return [
@@ -46,6 +46,11 @@ function peerRules(peer: PeerConfig, earlier: PeerConfig[], config: Config): Rul
       "from",
       hasNoProof,
       "or password is required of a peer that dials this node, or anyone could be that peer",
+    ],
+    [
+      "user",
+      connect === undefined && user !== undefined && earlier.some((other) => other.user === user),
+      "is the user of an earlier peer, so a login by user name could not tell them apart",
     ],
     ["connect", connect?.port === 0, "needs a port other than 0"],
     ["password", !login && password !== undefined, "cannot be checked with login: false"],
