@@ -1,6 +1,7 @@
 import {
   DispatcherAlive,
   DispatchersSought,
+  LeaseClaimed,
   RegistryChanged,
   ReloadAsked,
   UnitsConnected,
@@ -16,6 +17,7 @@ export interface EventDefinition<Message> {
 export const Events = {
   dispatcherAlive: { name: "DispatcherAlive", type: DispatcherAlive },
   dispatchersSought: { name: "DispatchersSought", type: DispatchersSought },
+  leaseClaimed: { name: "LeaseClaimed", type: LeaseClaimed },
   registryChanged: { name: "RegistryChanged", type: RegistryChanged },
   reloadAsked: { name: "ReloadAsked", type: ReloadAsked },
   unitsConnected: { name: "UnitsConnected", type: UnitsConnected },

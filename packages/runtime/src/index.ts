@@ -8,6 +8,7 @@ export type { Database, Queryable, Statement } from "./database/database.ts";
 export type { Schema } from "./database/migrate.ts";
 export { openDatabase } from "./database/open.ts";
 export { Directory, openDirectory } from "./directory.ts";
+export { type Lease, type LeaseListener, Leases } from "./leases.ts";
 export { listen, listenFailure } from "./listen.ts";
 export { createLog, type Log } from "./log.ts";
 export { MONITOR_PATHS, Monitor, type MonitorPath } from "./monitor.ts";

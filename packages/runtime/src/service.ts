@@ -3,6 +3,7 @@ import type { Redis } from "ioredis";
 import type { Bus, Stoppable } from "./bus/bus.ts";
 import type { Database } from "./database/database.ts";
 import type { Schema } from "./database/migrate.ts";
+import type { Leases } from "./leases.ts";
 import type { Log } from "./log.ts";
 import type { Monitor } from "./monitor.ts";
 
@@ -13,6 +14,7 @@ export interface ServiceContext {
   bus: Bus;
   monitor: Monitor;
   redis: Redis;
+  leases: Leases;
   /** Calls back with the whole config after its peers, routes, feeds or topology have changed. */
   onReload(listener: (config: Config) => void): void;
   openDatabase(schema: Schema): Promise<Database>;

@@ -8,6 +8,7 @@ import {
   connectNats,
   connectRedis,
   type Database,
+  Leases,
   type Log,
   listen,
   MONITOR_PATHS,
@@ -79,6 +80,8 @@ async function connect(
 
   const redis = await connectRedis(servers.redis, config.address, log);
   lifetime.onStop(() => redis.disconnect());
+  const leases = new Leases(redis, bus, log);
+  lifetime.onStop(() => leases.stop());
 
   async function openSchema(schema: Schema): Promise<Database> {
     const database = await openDatabase(servers.postgres, schema, log, lifetime.signal);
@@ -87,7 +90,7 @@ async function connect(
     return database;
   }
 
-  return { config, log, bus, monitor, redis, openDatabase: openSchema };
+  return { config, log, bus, monitor, redis, leases, openDatabase: openSchema };
 }
 
 /** For processes without the api role, which has these routes on its own port. */

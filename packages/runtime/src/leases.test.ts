@@ -1,0 +1,87 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { startServers } from "@apnk/testkit";
+import { pino } from "pino";
+import { describe, expect, it } from "vitest";
+import { Bus } from "./bus/bus.ts";
+import { connectNats } from "./bus/connect.ts";
+import { Leases } from "./leases.ts";
+import { connectRedis } from "./redis.ts";
+
+const log = pino({ level: "silent" });
+
+async function setUp(onTestFinished) {
+  const servers = await startServers(["nats", "redis"]);
+  onTestFinished(() => servers.stop());
+
+  async function contender() {
+    const nats = await connectNats([servers.urls.nats], log, new AbortController().signal);
+    const bus = new Bus(nats, 1, log);
+    const redis = await connectRedis(servers.urls.redis, 1, log);
+    const leases = new Leases(redis, bus, log);
+    const events = [];
+    await bus.flush();
+    const lease = leases.contend("link", {
+      onGained: () => events.push("gained"),
+      onLost: () => events.push("lost"),
+    });
+    const cutOff = async () => {
+      redis.disconnect();
+      if (bus.connected) await bus.close();
+    };
+    onTestFinished(() => leases.stop().then(cutOff));
+    return { lease, events, cutOff, redis };
+  }
+
+  const first = await contender();
+  await expect.poll(() => first.lease.isHeld).toBe(true);
+  return { servers, first, second: await contender() };
+}
+
+describe.concurrent("a lease", () => {
+  it("has one owner, and is handed over when that one stops", async ({ onTestFinished }) => {
+    const { first, second } = await setUp(onTestFinished);
+    await sleep(2500);
+    expect(second.events).toEqual([]);
+
+    await first.lease.stop();
+
+    await expect.poll(() => second.lease.isHeld).toBe(true);
+    expect(first.lease.isHeld).toBe(false);
+  });
+
+  it("is taken over from an owner that has vanished", async ({ onTestFinished }) => {
+    const { first, second } = await setUp(onTestFinished);
+
+    await first.cutOff();
+
+    await expect.poll(() => second.events).toEqual(["gained"]);
+  });
+
+  it("stays with its owner while Redis is away, and when it comes back empty", async ({ onTestFinished }) => {
+    const { servers, first, second } = await setUp(onTestFinished);
+
+    await servers.handles.redis.kill();
+    await sleep(6000);
+    await servers.handles.redis.start();
+    await expect.poll(() => first.redis.exists("lease:link").catch(() => 0)).toBe(1);
+
+    expect([first.events, second.events]).toEqual([["gained"], []]);
+  });
+
+  it("is taken over even while Redis is away", async ({ onTestFinished }) => {
+    const { servers, first, second } = await setUp(onTestFinished);
+
+    await servers.handles.redis.kill();
+    await first.cutOff();
+
+    await expect.poll(() => second.events).toEqual(["gained"]);
+  });
+
+  it("is given up by an owner that finds another in its place", async ({ onTestFinished }) => {
+    const { first } = await setUp(onTestFinished);
+
+    await first.redis.set("lease:link", "another");
+
+    await expect.poll(() => first.events).toEqual(["gained", "lost"]);
+  });
+});
