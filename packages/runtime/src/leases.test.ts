@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { startServers } from "@apnk/testkit";
 import { pino } from "pino";
-import { describe, expect, it } from "vitest";
+import { describe, it } from "vitest";
 import { Bus } from "./bus/bus.ts";
 import { connectNats } from "./bus/connect.ts";
 import { Leases } from "./leases.ts";
@@ -9,7 +9,7 @@ import { connectRedis } from "./redis.ts";
 
 const log = pino({ level: "silent" });
 
-async function setUp(onTestFinished) {
+async function setUp(expect, onTestFinished) {
   const servers = await startServers(["nats", "redis"]);
   onTestFinished(() => servers.stop());
 
@@ -38,8 +38,8 @@ async function setUp(onTestFinished) {
 }
 
 describe.concurrent("a lease", () => {
-  it("has one owner, and is handed over when that one stops", async ({ onTestFinished }) => {
-    const { first, second } = await setUp(onTestFinished);
+  it("has one owner, and is handed over when that one stops", async ({ expect, onTestFinished }) => {
+    const { first, second } = await setUp(expect, onTestFinished);
     await sleep(2500);
     expect(second.events).toEqual([]);
 
@@ -49,16 +49,19 @@ describe.concurrent("a lease", () => {
     expect(first.lease.isHeld).toBe(false);
   });
 
-  it("is taken over from an owner that has vanished", async ({ onTestFinished }) => {
-    const { first, second } = await setUp(onTestFinished);
+  it("is taken over from an owner that has vanished", async ({ expect, onTestFinished }) => {
+    const { first, second } = await setUp(expect, onTestFinished);
 
     await first.cutOff();
 
     await expect.poll(() => second.events).toEqual(["gained"]);
   });
 
-  it("stays with its owner while Redis is away, and when it comes back empty", async ({ onTestFinished }) => {
-    const { servers, first, second } = await setUp(onTestFinished);
+  it("stays with its owner while Redis is away, and when it comes back empty", async ({
+    expect,
+    onTestFinished,
+  }) => {
+    const { servers, first, second } = await setUp(expect, onTestFinished);
 
     await servers.handles.redis.kill();
     await sleep(6000);
@@ -68,8 +71,8 @@ describe.concurrent("a lease", () => {
     expect([first.events, second.events]).toEqual([["gained"], []]);
   });
 
-  it("is taken over even while Redis is away", async ({ onTestFinished }) => {
-    const { servers, first, second } = await setUp(onTestFinished);
+  it("is taken over even while Redis is away", async ({ expect, onTestFinished }) => {
+    const { servers, first, second } = await setUp(expect, onTestFinished);
 
     await servers.handles.redis.kill();
     await first.cutOff();
@@ -77,8 +80,8 @@ describe.concurrent("a lease", () => {
     await expect.poll(() => second.events).toEqual(["gained"]);
   });
 
-  it("is given up by an owner that finds another in its place", async ({ onTestFinished }) => {
-    const { first } = await setUp(onTestFinished);
+  it("is given up by an owner that finds another in its place", async ({ expect, onTestFinished }) => {
+    const { first } = await setUp(expect, onTestFinished);
 
     await first.redis.set("lease:link", "another");
 
