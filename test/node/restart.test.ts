@@ -1,3 +1,7 @@
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Party, startNode, type TestNode, wire } from "@apnk/testkit";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { point, secondOf, upTo } from "./stage/traffic.ts";
@@ -39,6 +43,21 @@ async function startLoad(firstId) {
   return { terminals, ended };
 }
 
+/** Otherwise PostgreSQL would finish its work in the time that the kill takes, and hide an early confirmation. */
+function freezePostgres() {
+  const [postmaster] = readFileSync(join(node.directory, "data/postgres/data/postmaster.pid"), "utf8").split(
+    "\n",
+  );
+  const workers = execFileSync("pgrep", ["-P", postmaster], { encoding: "utf8" }).trim().split("\n");
+  for (const pid of [postmaster, ...workers]) {
+    try {
+      process.kill(Number(pid), "SIGSTOP");
+    } catch (error) {
+      expect(error.code).toBe("ESRCH");
+    }
+  }
+}
+
 async function trackOf({ id }) {
   return (await node.positions(id)).map(secondOf);
 }
@@ -46,6 +65,8 @@ async function trackOf({ id }) {
 describe("a node under load", () => {
   it("that is killed with all its servers has every confirmed record after a restart, once", async () => {
     const { terminals, ended } = await startLoad(1000);
+    freezePostgres();
+    await sleep(200);
     await node.kill({ servers: true });
     await ended;
     await node.start();

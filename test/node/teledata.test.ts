@@ -58,20 +58,25 @@ describe("a duplicate", () => {
     expect(await scene.track(id)).toEqual([1, 1, 1, 1, 1]);
   });
 
-  it("is dropped when several links bring the same records at once, in any order", async () => {
+  it("is dropped when two links bring the same records at once, in opposite orders", async () => {
     const oid = scene.newId();
     const storedBefore = await scene.metric("apnk_teledata_records_total", { outcome: "stored" });
-    await Promise.all(
-      [1, 7, 13, 199].map(async (stride) => {
-        const relay = await scene.connect();
-        for (const round of upTo(8)) {
-          const points = upTo(200).map((index) => point(round * 100 + ((index * stride) % 200)));
-          expect(await relay.deliver({ oid }, ...points)).toEqual(points.map(() => 0));
-        }
-      }),
-    );
-    expect(await scene.track(oid)).toEqual(upTo(900));
-    expect(await scene.metric("apnk_teledata_records_total", { outcome: "stored" })).toBe(storedBefore + 900);
+    // Slow rows make sure that the batches overlap.
+    await (await scene.database()).query(`
+      CREATE FUNCTION dawdle() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(0.005); RETURN NEW; END';
+      CREATE TRIGGER dawdle BEFORE INSERT ON teledata.records
+        FOR EACH ROW WHEN (NEW.unit_id = '${oid}') EXECUTE FUNCTION dawdle()`);
+    const relays = [await scene.connect(), await scene.connect()];
+
+    for (const round of upTo(4)) {
+      const points = upTo(20).map((index) => point(round * 15 + index));
+      const forwards = relays[0].deliver({ oid }, ...points);
+      await sleep(20);
+      const backwards = relays[1].deliver({ oid }, ...points.toReversed());
+      expect([...(await forwards), ...(await backwards)]).toEqual(new Array(40).fill(0));
+    }
+    expect(await scene.track(oid)).toEqual(upTo(65));
+    expect(await scene.metric("apnk_teledata_records_total", { outcome: "stored" })).toBe(storedBefore + 65);
     expect(scene.node.output).not.toContain("deadlock");
   });
 });

@@ -55,7 +55,7 @@ describe("Framer", () => {
       );
       expect(framer.unread).toHaveLength(0);
     });
-    fc.assert(property, { seed: 285, numRuns: 300 });
+    fc.assert(property, { seed: 285, numRuns: 300, endOnFailure: true });
   });
 
   it("gives a packet with its last byte, and not before", () => {

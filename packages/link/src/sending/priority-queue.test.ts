@@ -48,7 +48,7 @@ describe("PriorityQueue", () => {
       }
       expect(queue.size).toBe(lanes.flatMap(({ items }) => items).length);
     });
-    fc.assert(property, { seed: 285, numRuns: 50 });
+    fc.assert(property, { seed: 285, numRuns: 50, endOnFailure: true });
   });
 
   it("gives most turns to the highest lane while lower ones wait", () => {
