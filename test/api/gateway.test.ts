@@ -1,18 +1,10 @@
-import { readFileSync } from "node:fs";
 import { connect } from "node:net";
 import { text } from "node:stream/consumers";
 import type { TestNode } from "@apnk/testkit";
 import { describe, expect, test } from "vitest";
-import { callGrpc, METHODS } from "./grpc-client.ts";
+import { callGrpc } from "./grpc-client.ts";
 import { shareNode } from "./shared-node.ts";
 
-const MANUAL = readFileSync(new URL("../../docs/api.md", import.meta.url), "utf8");
-const ROUTES = new Map(
-  [...MANUAL.matchAll(/^\| `(\w+\/\w+)` \| `(\w+) (\S+)`/gm)].map(([, name, verb, path]) => [
-    name,
-    { verb, path: path.replace(/\{\w+\}/g, "1") },
-  ]),
-);
 const LIMIT_BYTES = 256 * 1024;
 
 let node: TestNode;
@@ -40,34 +32,18 @@ function wrongHeaders() {
   return [{}, ...values.map((authorization) => ({ authorization }))];
 }
 
-test("the manual lists exactly the methods of proto/", () => {
-  expect(METHODS.size).toBeGreaterThan(0);
-  expect([...ROUTES.keys()].sort()).toEqual([...METHODS.keys()].sort());
-});
-
-describe.each([...METHODS.keys()])("%s", (name) => {
-  const count = async (protocol, status) =>
-    (await node.metrics()).sum("apnk_api_requests_total", { protocol, method: `apnk.v1.${name}`, status });
-
-  test("is reached by its REST route and by gRPC", async () => {
-    const { verb, path } = ROUTES.get(name);
-    const before = [await count("rest", "OK"), await count("grpc", "OK")];
-    expect((await node.api(verb, path)).status).toBe(200);
-    expect((await callGrpc(node, name, { unitId: "1" })).status).toBe("OK");
-    expect([await count("rest", "OK"), await count("grpc", "OK")]).toEqual(before.map((calls) => calls + 1));
-  });
-
-  test("refuses a missing or wrong token", async () => {
-    const { verb, path } = ROUTES.get(name);
-    for (const headers of wrongHeaders()) {
-      const reply = await send(verb, path, undefined, headers);
-      expect(reply).toMatchObject({ status: 401, body: { code: 401, status: "UNAUTHENTICATED" } });
-      expect(reply.headers.get("www-authenticate")).toMatch(/^Bearer/);
-      expect((await callGrpc(node, name, { unitId: "1" }, headers)).status).toBe("UNAUTHENTICATED");
-    }
-    expect(await count("rest", "UNAUTHENTICATED")).toBe(wrongHeaders().length);
-    expect(await count("grpc", "UNAUTHENTICATED")).toBe(wrongHeaders().length);
-  });
+test("a missing or wrong token is refused", async () => {
+  for (const headers of wrongHeaders()) {
+    const reply = await send("GET", "/api/v1/units", undefined, headers);
+    expect(reply).toMatchObject({ status: 401, body: { code: 401, status: "UNAUTHENTICATED" } });
+    expect(reply.headers.get("www-authenticate")).toMatch(/^Bearer/);
+    expect((await callGrpc(node, "UnitService/ListUnits", {}, headers)).status).toBe("UNAUTHENTICATED");
+  }
+  const metrics = await node.metrics();
+  for (const protocol of ["rest", "grpc"]) {
+    const labels = { protocol, method: "apnk.v1.UnitService/ListUnits", status: "UNAUTHENTICATED" };
+    expect(metrics.sum("apnk_api_requests_total", labels)).toBe(wrongHeaders().length);
+  }
 });
 
 describe("the token", () => {

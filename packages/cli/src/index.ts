@@ -1,4 +1,6 @@
 import type { Command } from "commander";
+import { addAuditCommand } from "./audit/command.ts";
+import { addTokensCommand } from "./tokens/command.ts";
 import { addConfigCommand } from "./config/command.ts";
 import { addDecodeCommand } from "./decode/command.ts";
 import { addFeedsCommand } from "./feeds/command.ts";
@@ -17,6 +19,8 @@ export function addTools(program: Command): void {
   addRouteCommand(program);
   addFeedsCommand(program);
   addReloadCommand(program);
+  addTokensCommand(program);
+  addAuditCommand(program);
   addDecodeCommand(program);
   addSimulateCommand(program);
   addConfigCommand(program);

@@ -17,6 +17,12 @@ const listen = section({
   grpc: endpoint().prefault("127.0.0.1:50051"),
 });
 
+const api = section({
+  tls: section({ cert: text(), key: text() }).optional(),
+  failedLogins: integer(1, 1_000_000).default(20),
+  failedLoginSeconds: seconds(1, 86_400).default(300),
+});
+
 const terminals = section({
   admit: oneOf("open", "registered").default("registered"),
 });
@@ -60,6 +66,7 @@ const log = section({
 export const configSchema = section({
   address: nodeAddress.default(1),
   listen: listen.prefault({}),
+  api: api.prefault({}),
   terminals: terminals.prefault({}),
   topology: topology.default("none"),
   replication: oneOf("one-way", "two-way").default("one-way"),

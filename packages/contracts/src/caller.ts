@@ -7,6 +7,8 @@ export interface Caller {
   readonly role: Role;
   /** The groups whose units it may see. With none, it sees every unit. */
   readonly groups: readonly string[];
+  /** Known to the api alone. */
+  readonly expiresAt?: Date | undefined;
 }
 
 /** The caller when one service asks another for its own needs. */

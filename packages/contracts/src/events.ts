@@ -4,6 +4,7 @@ import {
   LeaseClaimed,
   RegistryChanged,
   ReloadAsked,
+  TokenRevoked,
   UnitsConnected,
 } from "../generated/index.apnk.bus.v1.ts";
 import type { MessageCodec } from "./service.ts";
@@ -20,5 +21,6 @@ export const Events = {
   leaseClaimed: { name: "LeaseClaimed", type: LeaseClaimed },
   registryChanged: { name: "RegistryChanged", type: RegistryChanged },
   reloadAsked: { name: "ReloadAsked", type: ReloadAsked },
+  tokenRevoked: { name: "TokenRevoked", type: TokenRevoked },
   unitsConnected: { name: "UnitsConnected", type: UnitsConnected },
 } as const;

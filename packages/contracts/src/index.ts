@@ -23,4 +23,4 @@ export type {
 } from "./service.ts";
 export { isUnavailable, ServiceError, STATUSES, type Status } from "./service-error.ts";
 export { parseTime } from "./time.ts";
-export { isSendableToken } from "./token.ts";
+export { BUILT_IN_ADMIN, digestOfToken, ISSUED_TOKEN_PREFIX, isSendableToken } from "./token.ts";

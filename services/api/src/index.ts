@@ -1,12 +1,16 @@
-import { openDirectory, type RunningService, type ServiceContext } from "@apnk/runtime";
+import { openDirectory, type RunningService, type ServiceContext, stopInOrder } from "@apnk/runtime";
+import { startGuards } from "./access/start.ts";
 import { createGateway } from "./calls/gateway.ts";
-import { tokenCheck } from "./calls/token.ts";
 import { startGrpc } from "./grpc/server.ts";
+import type { Listener } from "./listener.ts";
 import { methodTable } from "./methods/table.ts";
 import { startRest } from "./rest/server.ts";
+import { readKeyPair } from "./tls.ts";
 
 export async function startApi(context: ServiceContext, adminToken: string): Promise<RunningService> {
   const { config, bus, log, monitor, redis } = context;
+  const tls = await readKeyPair(config);
+  const guards = startGuards(context, adminToken);
   const directory = openDirectory(bus);
   const methods = methodTable({
     client: (service, options) => bus.client(service, options),
@@ -16,20 +20,24 @@ export async function startApi(context: ServiceContext, adminToken: string): Pro
     redis,
     log,
   });
-  const gateway = createGateway({ checkToken: tokenCheck(adminToken), metrics: monitor.metrics, log });
+  const surface = { methods, gateway: createGateway(guards, monitor.metrics, log), tls, monitor, log };
 
-  const rest = await startRest(config.listen.http, { methods, gateway, monitor, log });
+  const listeners: Listener[] = [];
+  async function stop(): Promise<void> {
+    const closing = listeners.map((listener) => listener.stop());
+    guards.streams.endAll();
+    await Promise.all(closing);
+    await stopInOrder([directory, guards]);
+  }
+
   try {
-    const grpc = await startGrpc(config.listen.grpc, methods, gateway);
-    return {
-      endpoints: { http: [rest.endpoint], grpc: [grpc.endpoint] },
-      stop: async () => {
-        gateway.endStreams();
-        await Promise.all([rest.stop(), grpc.stop(), directory.stop()]);
-      },
-    };
+    const rest = await startRest(config.listen.http, surface);
+    listeners.push(rest);
+    const grpc = await startGrpc(config.listen.grpc, surface);
+    listeners.push(grpc);
+    return { endpoints: { http: [rest.endpoint], grpc: [grpc.endpoint] }, stop };
   } catch (error) {
-    await rest.stop();
+    await stop();
     throw error;
   }
 }

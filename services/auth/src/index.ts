@@ -2,6 +2,8 @@ import { Events } from "@apnk/contracts";
 import { AdmissionServiceDefinition, DirectoryServiceDefinition } from "@apnk/contracts/bus";
 import { UnitServiceDefinition } from "@apnk/contracts/v1";
 import { findPresence, type RunningService, repeat, type ServiceContext, stopInOrder } from "@apnk/runtime";
+import { serveAccess } from "./access/serve.ts";
+import { PasswordChecker } from "./admission/passwords.ts";
 import { admissionService } from "./admission/service.ts";
 import { directoryService } from "./registry/directory.ts";
 import { unitService } from "./registry/service.ts";
@@ -22,9 +24,13 @@ export async function startAuth(context: ServiceContext): Promise<RunningService
   });
 
   const parts = [
-    bus.serve(AdmissionServiceDefinition, admissionService(database, config.terminals.admit)),
+    bus.serve(
+      AdmissionServiceDefinition,
+      admissionService(database, config.terminals.admit, new PasswordChecker(redis)),
+    ),
     bus.serve(UnitServiceDefinition, units),
     bus.serve(DirectoryServiceDefinition, directoryService(database)),
+    ...serveAccess(bus, database),
     repeat("trim the lists of refusals", TRIM_PAUSE_MS, log, async () => {
       await trimRefusals(database);
       await trimVerdicts(database);

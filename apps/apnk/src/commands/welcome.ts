@@ -26,6 +26,7 @@ export function welcomeText({ config, endpoints, tokenFile, demoUnitId }: Welcom
     .map(formatEndpoint);
   const admits = config.terminals.admit === "open" ? "any terminal" : "registered terminals";
   const token = tokenFile === undefined ? '"$APNK_ADMIN_TOKEN"' : `"$(cat ${quote(tokenFile)})"`;
+  const [scheme, tls] = config.api.tls ? ["https", " APNK_TLS=1"] : ["http", ""];
   const unit = demoUnitId ?? "UNIT";
   const feed = demoUnitId === undefined ? [`  ${apnk} simulate --server ${egts}`] : [];
 
@@ -33,17 +34,17 @@ export function welcomeText({ config, endpoints, tokenFile, demoUnitId }: Welcom
     `apnk node ${config.address} is up. Ctrl-C stops it.`,
     "",
     `  EGTS   ${endpoints.egts?.map(formatEndpoint).join(", ")} (admits ${admits})`,
-    `  REST   http://${http}/api/v1`,
+    `  REST   ${scheme}://${http}/api/v1`,
     `  gRPC   ${grpc}`,
     `  Token  ${tokenFile ?? "from APNK_ADMIN_TOKEN"}`,
     "",
     "Try this in another terminal:",
     "",
-    `  export APNK_SERVER=${grpc} APNK_TOKEN=${token}`,
+    `  export APNK_SERVER=${grpc} APNK_TOKEN=${token}${tls}`,
     ...feed,
     `  ${apnk} units`,
     `  ${apnk} track ${unit}`,
-    `  curl -H "Authorization: Bearer $APNK_TOKEN" http://${http}/api/v1/units/${unit}/positions`,
+    `  curl -H "Authorization: Bearer $APNK_TOKEN" ${scheme}://${http}/api/v1/units/${unit}/positions`,
     "",
   ].join("\n");
 }

@@ -1,6 +1,9 @@
+import { readFileSync } from "node:fs";
+import { isIP } from "node:net";
+import { checkServerIdentity } from "node:tls";
 import { PassThrough } from "node:stream";
 import type { MethodDefinition, Methods, ServiceDefinition } from "@apnk/contracts";
-import { Client, connectivityState, credentials, Metadata, type StatusObject, status } from "@grpc/grpc-js";
+import { type ChannelCredentials, Client, connectivityState, credentials, Metadata, type StatusObject, status } from "@grpc/grpc-js";
 import { escapeControls } from "../output/escape.ts";
 import { type NodeSettings, readSettings, WHERE_THE_TOKEN_IS } from "./settings.ts";
 
@@ -12,11 +15,16 @@ export class NodeConnection {
   readonly #server: string;
   readonly #metadata = new Metadata();
   readonly #grpc: Client;
+  readonly #usesTls: boolean;
 
-  constructor({ server, token }: NodeSettings) {
+  constructor(settings: NodeSettings) {
+ const { server, token, tls } = settings;
+ this.#usesTls = tls !== undefined;
     this.#server = server;
     this.#metadata.set("authorization", `Bearer ${token}`);
-    this.#grpc = new Client(`dns:${server}`, credentials.createInsecure(), {
+    this.#grpc = new Client(`dns:${server}`, credentialsFor(settings), {
+ // TLS allows no address as a server name; the certificate is still checked against the address.
+ ...(tls && isIP(hostOf(server)) && { "grpc.ssl_target_name_override": "apnk.invalid" }),
       // A page of positions can be larger than the default of 4 MB.
       "grpc.max_receive_message_length": -1,
       // The token is for the node alone, whatever http_proxy says.
@@ -82,18 +90,44 @@ export class NodeConnection {
     const isConnected = this.#grpc.getChannel().getConnectivityState(false) === connectivityState.READY;
     switch (code) {
       case status.UNAUTHENTICATED:
-        return new Error(`${node} refused APNK_TOKEN. Set it to ${WHERE_THE_TOKEN_IS}.`);
+        return new Error(`${node} refused APNK_TOKEN: ${reason}. Set it to ${WHERE_THE_TOKEN_IS}.`);
       case status.UNIMPLEMENTED:
         return new Error(`${node} does not have this method; it may be older than this command.`);
       case status.UNAVAILABLE:
       case status.DEADLINE_EXCEEDED:
         if (isConnected) return new Error(`${node} cannot answer now: ${reason}.`);
-        return new Error(
-          `No node answers at ${this.#server}. Start one with \`apnk up\`, or set APNK_SERVER to its listen.grpc.`,
-        );
+        return new Error(this.#explainSilence(reason));
       default:
         return new Error(`${reason.charAt(0).toUpperCase()}${reason.slice(1)}.`);
     }
+  }
+
+  #explainSilence(reason: string): string {
+    if (this.#usesTls && /certificate|SSL|TLS/.test(reason)) {
+      const cause = reason.replace(/^.*Last error: (Error: )?|\.? ?Resolution note:.*$/g, "");
+      return `TLS with ${this.#server} failed: ${cause}. The node needs api.tls, and APNK_CA must name its issuer.`;
+    }
+    const hint = this.#usesTls || reason.includes("ECONNREFUSED") ? "" : " If it has api.tls, set APNK_TLS=1.";
+    return `No node answers at ${this.#server}. Start one with \`apnk up\`, or set APNK_SERVER to its listen.grpc.${hint}`;
+  }
+}
+
+function hostOf(server: string): string {
+  return server.replace(/^\[|\]?:\d+$/g, "");
+}
+
+function credentialsFor({ server, tls }: NodeSettings): ChannelCredentials {
+  if (!tls) return credentials.createInsecure();
+  return credentials.createSsl(tls.caFile === undefined ? null : readCa(tls.caFile), null, null, {
+    checkServerIdentity: (_name, certificate) => checkServerIdentity(hostOf(server), certificate),
+  });
+}
+
+function readCa(file: string): Buffer {
+  try {
+    return readFileSync(file);
+  } catch (cause) {
+    throw new Error(`APNK_CA must name a PEM file that can be read; ${file} is not one.`, { cause });
   }
 }
 

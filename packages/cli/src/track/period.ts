@@ -2,7 +2,8 @@ import { parseTime } from "@apnk/contracts";
 import { formatTime } from "../output/values.ts";
 
 const UNIT_MS: Readonly<Record<string, number>> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
-const AGO = /^(\d{1,5})([smhd])$/;
+const A_MOMENT = "a real time with a zone (2026-01-31T12:30:00+03:00), a date (2026-01-31)";
+const SPAN = /^(\d{1,5})([smhd])$/;
 const DATE = /^\d{4}-\d\d-\d\d$/;
 const MINUTES_AND_ZONE = /(T\d\d:\d\d)(Z|[+-]\d\d:\d\d)$/;
 
@@ -29,16 +30,27 @@ export function describePeriod({ from, to }: Period): string {
   return to ? `up to ${formatTime(to)}` : "yet";
 }
 
-function parseEnd(end: keyof Period, text: string, nowMs: number): Date {
-  const [, count, unit = ""] = AGO.exec(text) ?? [];
-  const unitMs = UNIT_MS[unit];
-  if (unitMs !== undefined) return new Date(nowMs - Number(count) * unitMs);
-
-  const inFull = DATE.test(text) ? `${text}T${DAY_EDGES[end]}` : text.replace(MINUTES_AND_ZONE, "$1:00$2");
-  const time = parseTime(inFull);
+/** A span such as 90d counts forward from now, and a date lasts to its end. */
+export function parseExpiry(text: string, nowMs: number): Date {
+  const spanMs = parseSpanMs(text);
+  const time = spanMs === undefined ? parseMoment("to", text) : new Date(nowMs + spanMs);
   if (time) return time;
-  throw new Error(
-    `--${end} must be a real time with a zone (2026-01-31T12:30:00+03:00), a date (2026-01-31) ` +
-      "or a time ago (90s, 15m, 2h, 7d).",
-  );
+  throw new Error(`--expires must be ${A_MOMENT} or a time from now (12h, 90d).`);
+}
+
+function parseEnd(end: keyof Period, text: string, nowMs: number): Date {
+  const spanMs = parseSpanMs(text);
+  const time = spanMs === undefined ? parseMoment(end, text) : new Date(nowMs - spanMs);
+  if (time) return time;
+  throw new Error(`--${end} must be ${A_MOMENT} or a time ago (90s, 15m, 2h, 7d).`);
+}
+
+function parseSpanMs(text: string): number | undefined {
+  const [, count, unit = ""] = SPAN.exec(text) ?? [];
+  const unitMs = UNIT_MS[unit];
+  return unitMs === undefined ? undefined : Number(count) * unitMs;
+}
+
+function parseMoment(end: keyof Period, text: string): Date | undefined {
+  return parseTime(DATE.test(text) ? `${text}T${DAY_EDGES[end]}` : text.replace(MINUTES_AND_ZONE, "$1:00$2"));
 }

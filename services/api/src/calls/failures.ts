@@ -34,6 +34,12 @@ export function invalid(message: string): ServiceError {
   return new ServiceError("INVALID_ARGUMENT", message);
 }
 
+/** How a failed call shows in the metrics and the audit log. */
+export function outcomeOf(error: unknown): Status | "CANCELLED" {
+  if (error instanceof ClientLeft) return "CANCELLED";
+  return error instanceof ServiceError ? error.status : "INTERNAL";
+}
+
 /** An unexpected error goes to the log, and the caller learns only that there was one. */
 export function forCaller(error: unknown, method: string, log: Log): ServiceError {
   if (error instanceof ServiceError) return error;

@@ -6,7 +6,7 @@ import { ClientLeft, CODES, invalid, TooLarge } from "../calls/failures.ts";
 import { requestFromJson } from "../calls/fields.ts";
 import type { Gateway } from "../calls/gateway.ts";
 import { write } from "../calls/write.ts";
-import { MAX_REQUEST_BYTES } from "../listener.ts";
+import { MAX_REQUEST_BYTES, REQUEST_TIMEOUT_MS } from "../listener.ts";
 import type { ApiMethod } from "../methods/method.ts";
 
 type GrpcCall = ServerDuplexStream<Buffer, Buffer>;
@@ -16,34 +16,34 @@ export function serveCall(method: ApiMethod, gateway: Gateway): handleBidiStream
   return (call) => {
     const ending = new AbortController();
     call.once("cancelled", () => ending.signal.aborted || ending.abort(new ClientLeft()));
-    gateway
-      .run({
-        protocol: "grpc",
-        method,
-        headers: call.metadata.getMap(),
-        remoteAddress: call.getPeer().replace(/:\d+$/, ""),
-        ending,
-        readRequest: async () => decodeRequest(method, await firstMessage(call)),
-        send: async (response) => {
-          if (response === undefined) call.sendMetadata(new Metadata());
-          else await write(call, Buffer.from(responseType.encode(response).finish()), ending.signal);
-        },
-      })
-      .then(
-        () => call.end(),
-        ({ status, message }: ServiceError) =>
-          call.emit("error", { code: CODES[status].grpc, details: message }),
-      );
+    gateway({
+      protocol: "grpc",
+      method,
+      headers: call.metadata.getMap(),
+      remoteAddress: call.getPeer().replace(/:\d+$/, ""),
+      ending,
+      readRequest: async () => decodeRequest(method, await firstMessage(call)),
+      send: async (response) => {
+        if (response === undefined) call.sendMetadata(new Metadata());
+        else await write(call, Buffer.from(responseType.encode(response).finish()), ending.signal);
+      },
+    }).then(
+      () => call.end(),
+      ({ status, message }: ServiceError) =>
+        call.emit("error", { code: CODES[status].grpc, details: message }),
+    );
   };
 }
 
 function firstMessage(call: GrpcCall): Promise<Buffer> {
-  return new Promise((resolve, reject) => {
+  let timer: NodeJS.Timeout;
+  return new Promise<Buffer>((resolve, reject) => {
+    timer = setTimeout(() => reject(invalid("the request took too long to arrive")), REQUEST_TIMEOUT_MS);
     if (call.cancelled) reject(new ClientLeft());
     call.once("cancelled", () => reject(new ClientLeft()));
     call.once("end", () => reject(invalid("the call has no request")));
     call.once("data", resolve);
-  });
+  }).finally(() => clearTimeout(timer));
 }
 
 /** By way of JSON, so that both protocols take and refuse the same requests. A file is spared the trip. */

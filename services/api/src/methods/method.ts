@@ -16,7 +16,7 @@ export type Route = `${"GET" | "PUT" | "POST" | "DELETE"} /api/v1/${string}`;
 /** How a token's groups limit a method. table.ts explains each. */
 export type Scope = "unit" | "handler" | "whole-node" | "no-units";
 
-export type AuditKind = "read" | "change" | "command" | "none";
+type Audit = "read" | "change" | "command" | "none";
 
 export interface Upload<Field = string> {
   /** The bytes field of the request that holds the file. */
@@ -31,7 +31,7 @@ interface Rules<Request> {
   route: Route;
   permission: Permission;
   scope: Request extends { unitId?: string | undefined } ? Scope : Exclude<Scope, "unit">;
-  audit: AuditKind;
+  audit: Audit;
   upload?: Upload<keyof Request>;
 }
 

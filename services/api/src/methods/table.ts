@@ -11,7 +11,8 @@
  *               "whole-node"  PERMISSION_DENIED.
  *               "no-units"    The same as any token, since the method tells nothing of any unit.
  * audit       "change" and "command" are logged before they run, "read" is a request for data, and "none" is for
- *             catalogues and the like.
+ *             catalogues and the like. The entry has the request, less its bytes and the fields that are
+ *             named like a password or a secret, or marked `[debug_redact = true]`.
  * handle      `(request, caller, signal)`. Pass `caller` on with each bus call; the owner's `Handlers` get it as
  *             their second argument. `signal` aborts when the client leaves, its token ends or the node stops.
  * upload      Optional: `{ field, maxBytes }` lets that bytes field be a file of up to 32 MiB. In REST the body is
@@ -25,20 +26,24 @@
  *
  * `returns (stream FileChunk)` is a download, which REST gives raw. Its first chunk has the type and the name.
  */
+import { auditMethods } from "./audit.ts";
 import { federationMethods } from "./federation.ts";
 import { feedMethods } from "./feeds.ts";
 import type { ApiMethod, Backend } from "./method.ts";
 import { nodeMethods } from "./node.ts";
+import { withSelfMethod } from "./self.ts";
 import { teledataMethods } from "./teledata.ts";
+import { tokenMethods } from "./tokens.ts";
 import { unitMethods } from "./units.ts";
 
 export function methodTable(backend: Backend): ApiMethod[] {
-  return [
-    // One line for each service.
+  return withSelfMethod([
+    ...tokenMethods(backend),
+    ...auditMethods(backend),
     ...unitMethods(backend),
     ...teledataMethods(backend),
     ...federationMethods(backend),
     ...feedMethods(backend),
     ...nodeMethods(backend),
-  ];
+  ]);
 }

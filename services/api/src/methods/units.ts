@@ -1,5 +1,10 @@
-import { type Caller, type Handlers, ServiceError } from "@apnk/contracts";
-import { TeledataServiceDefinition, type Unit, UnitServiceDefinition } from "@apnk/contracts/v1";
+import { type Caller, type Handlers, isScoped, maySee, ServiceError } from "@apnk/contracts";
+import {
+  type RegisterUnitRequest,
+  TeledataServiceDefinition,
+  type Unit,
+  UnitServiceDefinition,
+} from "@apnk/contracts/v1";
 import { type ApiMethod, type Backend, expose } from "./method.ts";
 import { ARCHIVE_TIMEOUT_MS } from "./teledata.ts";
 
@@ -25,9 +30,12 @@ export function unitMethods(backend: Backend): ApiMethod[] {
     registerUnit: {
       route: "PUT /api/v1/units/{unitId}",
       permission: "registry.change",
-      scope: "handler",
+      scope: "unit",
       audit: "change",
-      handle: units.registerUnit,
+      handle: async (request, caller) => {
+        checkStaysInScope(request, caller);
+        return units.registerUnit(request, caller);
+      },
     },
     unregisterUnit: {
       route: "DELETE /api/v1/units/{unitId}",
@@ -44,6 +52,16 @@ export function unitMethods(backend: Backend): ApiMethod[] {
       handle: units.listRefusals,
     },
   });
+}
+
+function checkStaysInScope({ group, addAliases }: RegisterUnitRequest, caller: Caller): void {
+  if (group !== undefined && !maySee(caller, group)) {
+    throw new ServiceError("PERMISSION_DENIED", "group must be one of the token's groups");
+  }
+  // An alias would draw another terminal's data into the caller's groups.
+  if (isScoped(caller) && addAliases.length > 0) {
+    throw new ServiceError("PERMISSION_DENIED", "a token that is limited to groups cannot add aliases");
+  }
 }
 
 /** Joins the registry with the archive. Without the archive a call fails, as "no position" would be untrue. */

@@ -1,46 +1,51 @@
 import type { Endpoint } from "@apnk/config";
 import { ServiceError } from "@apnk/contracts";
-import { type Log, listen, MONITOR_PATHS, type Monitor } from "@apnk/runtime";
+import { loadSources } from "@apnk/contracts/sources";
+import { listen, MONITOR_PATHS, type Monitor } from "@apnk/runtime";
 import { type FastifyError, type FastifyInstance, type FastifyReply, fastify } from "fastify";
 import { ClientLeft, forCaller, invalid } from "../calls/failures.ts";
 import type { Gateway } from "../calls/gateway.ts";
-import { closeWithGrace, type Listener, MAX_REQUEST_BYTES } from "../listener.ts";
+import {
+  closeWithGrace,
+  type Listener,
+  MAX_REQUEST_BYTES,
+  REQUEST_TIMEOUT_MS,
+  trackSockets,
+} from "../listener.ts";
 import type { ApiMethod } from "../methods/method.ts";
+import { openApiDocument } from "../openapi/document.ts";
+import type { Surface } from "../surface.ts";
 import { refuseBadHttp, sendFailure } from "./error-replies.ts";
 import { readRequest } from "./request.ts";
 import { writerFor } from "./writers.ts";
 
-/** How long a client may take to send a whole request. */
-const REQUEST_TIMEOUT_MS = 30_000;
 const TIMEOUT_CHECK_MS = 1000;
 
-export interface RestDependencies {
-  methods: ApiMethod[];
-  gateway: Gateway;
-  monitor: Monitor;
-  log: Log;
-}
-
-export async function startRest(at: Endpoint, dependencies: RestDependencies): Promise<Listener> {
-  const { methods, gateway, monitor, log } = dependencies;
-  const app = createApp(log);
+export async function startRest(at: Endpoint, surface: Surface): Promise<Listener> {
+  const { methods, gateway, monitor } = surface;
+  const app = createApp(surface);
   addMonitorRoutes(app, monitor);
+  addOpenApiRoute(app, methods);
   for (const method of methods) addMethodRoute(app, method, gateway);
 
+  // Sockets are kept from their first byte: the server does not know one that is stuck in its TLS handshake.
+  const cutOff = trackSockets(app.server);
   await app.ready();
   return {
     endpoint: await listen(app.server, at, "listen.http"),
-    stop: () => closeWithGrace(app.close(), () => app.server.closeAllConnections()),
+    stop: () => closeWithGrace(app.close(), cutOff),
   };
 }
 
-function createApp(log: Log): FastifyInstance {
+function createApp({ tls, log }: Surface): FastifyInstance {
+  const limits = {
+    maxHeaderSize: MAX_REQUEST_BYTES,
+    headersTimeout: REQUEST_TIMEOUT_MS,
+    connectionsCheckingInterval: TIMEOUT_CHECK_MS,
+  };
   const app = fastify({
-    http: {
-      maxHeaderSize: MAX_REQUEST_BYTES,
-      headersTimeout: REQUEST_TIMEOUT_MS,
-      connectionsCheckingInterval: TIMEOUT_CHECK_MS,
-    },
+    http: limits,
+    ...(tls && { https: { ...limits, ...tls, handshakeTimeout: REQUEST_TIMEOUT_MS } }),
     requestTimeout: REQUEST_TIMEOUT_MS,
     return503OnClosing: false,
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: MAX_REQUEST_BYTES },
@@ -78,6 +83,15 @@ function addMonitorRoutes(app: FastifyInstance, monitor: Monitor): void {
   }
 }
 
+/** It needs no token, since the API's definition is no secret. */
+function addOpenApiRoute(app: FastifyInstance, methods: ApiMethod[]): void {
+  let document: Promise<string> | undefined;
+  app.get("/openapi.json", async (_request, reply) => {
+    document ??= loadSources().then((sources) => JSON.stringify(openApiDocument(methods, sources)));
+    return reply.type("application/json").send(await document);
+  });
+}
+
 function addMethodRoute(app: FastifyInstance, method: ApiMethod, gateway: Gateway): void {
   const [verb = "", path = ""] = method.route.split(" ");
   app.route<{ Params: Record<string, string> }>({
@@ -88,17 +102,15 @@ function addMethodRoute(app: FastifyInstance, method: ApiMethod, gateway: Gatewa
       const ending = new AbortController();
       reply.raw.once("close", () => ending.signal.aborted || ending.abort(new ClientLeft()));
       const writer = writerFor(method, reply, ending.signal);
-      await gateway
-        .run({
-          protocol: "rest",
-          method,
-          headers,
-          remoteAddress: raw.socket.remoteAddress ?? "",
-          ending,
-          readRequest: () => readRequest(method, raw, params),
-          send: writer.send,
-        })
-        .then(writer.end, writer.fail);
+      await gateway({
+        protocol: "rest",
+        method,
+        headers,
+        remoteAddress: raw.socket.remoteAddress ?? "",
+        ending,
+        readRequest: () => readRequest(method, raw, params),
+        send: writer.send,
+      }).then(writer.end, writer.fail);
       return reply;
     },
   });

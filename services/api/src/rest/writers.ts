@@ -30,7 +30,7 @@ function messageWriter(reply: FastifyReply, toText: (response: unknown) => strin
     send: async (response) => {
       body = toText(response);
     },
-    end: () => reply.type("application/json").send(body),
+    end: () => reply.type("application/json").header("cache-control", "no-store").send(body),
     fail: (failure) => sendFailure(reply, failure),
   };
 }

@@ -3,7 +3,7 @@ import { RefusalReason } from "@apnk/contracts/v1";
 import type { Queryable } from "@apnk/runtime";
 import { findByNames } from "../storage/credentials.ts";
 import { findLastVerdicts, saveVerdicts, type Visitor } from "../storage/home-verdicts.ts";
-import { hashPassword, PasswordChecker } from "./passwords.ts";
+import { hashPassword, type PasswordChecker } from "./passwords.ts";
 import {
   type Admit,
   type Claimant,
@@ -34,9 +34,10 @@ interface LoginDecision extends Decision<Login> {
 export class LoginJudge {
   readonly #database: Queryable;
   readonly #admit: Admit;
-  readonly #passwords = new PasswordChecker();
+  readonly #passwords: PasswordChecker;
 
-  constructor(database: Queryable, admit: Admit) {
+  constructor(database: Queryable, admit: Admit, passwords: PasswordChecker) {
+    this.#passwords = passwords;
     this.#database = database;
     this.#admit = admit;
   }
@@ -88,8 +89,13 @@ export class LoginJudge {
     return { request: login, claimant, refusal, verdictToKeep };
   }
 
-  async #matches({ password }: Login, hash: string | null | undefined): Promise<boolean | undefined> {
-    return hash && password !== undefined ? this.#passwords.matches(password, hash) : undefined;
+  async #matches(
+    { password, remoteAddress }: Login,
+    hash: string | null | undefined,
+  ): Promise<boolean | undefined> {
+    return hash && password !== undefined
+      ? this.#passwords.matches(password, hash, remoteAddress)
+      : undefined;
   }
 }
 

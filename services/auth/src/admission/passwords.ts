@@ -1,9 +1,11 @@
 import { createHmac, randomBytes, scrypt, timingSafeEqual } from "node:crypto";
+import { Attempts, networkOf, type Redis } from "@apnk/runtime";
 
 const COST = 2 ** 14;
 const SALT_BYTES = 16;
 const KEY_BYTES = 32;
 const MAX_REMEMBERED = 100_000;
+const GUESSES = { attempts: 10, windowMs: 300_000 };
 
 function derive(password: string, salt: Buffer, cost: number): Promise<Buffer> {
   return new Promise((resolve, reject) => {
@@ -21,8 +23,23 @@ export async function hashPassword(password: string): Promise<string> {
 export class PasswordChecker {
   readonly #secret = randomBytes(KEY_BYTES);
   readonly #matched = new Set<string>();
+  readonly #guesses: Attempts;
 
-  async matches(password: string, hash: string): Promise<boolean> {
+  constructor(redis: Redis) {
+    this.#guesses = new Attempts(redis, "password", GUESSES);
+  }
+
+  /** Guesses count for one password and one address: thousands of terminals share a mobile operator's address. */
+  async matches(password: string, hash: string, remoteAddress: string): Promise<boolean> {
+    const [, , salt] = hash.split("$");
+    const key = `${salt}:${networkOf(remoteAddress.replace(/:\d+$/, ""))}`;
+    // Counted beforehand, or guesses made at once would all be tried.
+    const matches = (await this.#guesses.add(key)) && (await this.#compare(password, hash));
+    if (matches) await this.#guesses.forget(key);
+    return matches;
+  }
+
+  async #compare(password: string, hash: string): Promise<boolean> {
     const fingerprint = createHmac("sha256", this.#secret).update(hash).update(password).digest("base64");
     if (this.#matched.has(fingerprint)) return true;
 

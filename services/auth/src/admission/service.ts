@@ -5,10 +5,15 @@ import type { Queryable } from "@apnk/runtime";
 import { createUnits, findByNames, findByOids, saveTerminals } from "../storage/credentials.ts";
 import { clearRefusals, noteRefusals } from "../storage/refusals.ts";
 import { type Decision, LoginJudge } from "./logins.ts";
+import type { PasswordChecker } from "./passwords.ts";
 import { type Admit, refusalOfOid } from "./policy.ts";
 
-export function admissionService(database: Queryable, admit: Admit): Methods<AdmissionServiceDefinition> {
-  const judge = new LoginJudge(database, admit);
+export function admissionService(
+  database: Queryable,
+  admit: Admit,
+  passwords: PasswordChecker,
+): Methods<AdmissionServiceDefinition> {
+  const judge = new LoginJudge(database, admit, passwords);
 
   async function decideOids(claims: OidClaim[]): Promise<Decision<OidClaim>[]> {
     const oids = claims.map(({ oid }) => oid);

@@ -2,7 +2,7 @@ import {
   checkPageSize,
   checkUnitId,
   cutPage,
-  type Methods,
+  type Handlers,
   readPageToken,
   ServiceError,
 } from "@apnk/contracts";
@@ -28,7 +28,7 @@ export interface RegistryDependencies {
   announce(change: RegistryChanged): void;
 }
 
-export function unitService(dependencies: RegistryDependencies): Methods<UnitServiceDefinition> {
+export function unitService(dependencies: RegistryDependencies): Handlers<UnitServiceDefinition> {
   const { database, findPresence, announce } = dependencies;
 
   async function showConnections(units: Unit[]): Promise<void> {
@@ -52,10 +52,10 @@ export function unitService(dependencies: RegistryDependencies): Methods<UnitSer
   return {
     getUnit,
 
-    async listUnits(request) {
+    async listUnits(request, caller) {
       const pageSize = checkPageSize(request.pageSize);
       const [afterId = ""] = readPageToken(request.pageToken, /^unit (\d+)$/) ?? [];
-      const found = await selectUnits(database, afterId, pageSize + 1);
+      const found = await selectUnits(database, caller.groups, afterId, pageSize + 1);
       const { rows: units, nextPageToken } = cutPage(found, pageSize, ({ id }) => `unit ${id}`);
       await showConnections(units);
       return { units, nextPageToken };

@@ -1,4 +1,6 @@
 import type { Schema } from "@apnk/runtime";
+import { TOKEN_TABLES } from "../access/storage.ts";
+import { AUDIT_TABLES } from "../audit/storage.ts";
 
 export const schema: Schema = {
   name: "auth",
@@ -72,5 +74,6 @@ export const schema: Schema = {
         group_name text NOT NULL
       );
     `,
+    "002-access": TOKEN_TABLES + AUDIT_TABLES,
   },
 };

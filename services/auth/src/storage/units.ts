@@ -42,11 +42,17 @@ function toUnit(row: UnitRow): Unit {
   });
 }
 
-export async function selectUnits(database: Queryable, afterId: string, limit: number): Promise<Unit[]> {
-  const rows = await database.query<UnitRow>(`${SELECT_UNITS} WHERE id > $1 ORDER BY id LIMIT $2`, [
-    afterId,
-    limit,
-  ]);
+/** With no groups, those of every group. */
+export async function selectUnits(
+  database: Queryable,
+  groups: readonly string[],
+  afterId: string,
+  limit: number,
+): Promise<Unit[]> {
+  const rows = await database.query<UnitRow>(
+    `${SELECT_UNITS} WHERE id > $1 AND (cardinality($3::text[]) = 0 OR group_name = ANY($3)) ORDER BY id LIMIT $2`,
+    [afterId, limit, groups],
+  );
   return rows.map(toUnit);
 }
 

@@ -1,0 +1,35 @@
+import { BUILT_IN_ADMIN, type Caller, ServiceError, THE_NODE } from "@apnk/contracts";
+import { type CreateTokenRequest, Role, Token } from "@apnk/contracts/v1";
+
+const NAME = /^[\p{L}\d][\p{L}\d._@-]{0,63}$/u;
+const GROUP = /^\P{Cc}{1,100}$/u;
+const RESERVED_NAMES = [BUILT_IN_ADMIN, THE_NODE.name];
+const MAX_GROUPS = 100;
+const YEAR_MS = 365 * 86_400_000;
+const MAX_LIFETIME_MS = 3653 * 86_400_000;
+
+function refuse(message: string): never {
+  throw new ServiceError("INVALID_ARGUMENT", message);
+}
+
+export function checkTokenName(name: string): string {
+  if (!NAME.test(name))
+    refuse("name must be 1 to 64 letters, digits and . _ @ -, and start with a letter or digit");
+  if (RESERVED_NAMES.includes(name.toLowerCase())) refuse(`the name ${name} is the node's own`);
+  return name;
+}
+
+export function newToken(request: CreateTokenRequest, creator: Caller, nowMs: number): Token {
+  const { name, role, expiresAt = new Date(nowMs + YEAR_MS) } = request;
+  const groups = [...new Set(request.groups)];
+  checkTokenName(name);
+  if (role === Role.ROLE_UNSPECIFIED)
+    refuse(`role must be one of ${Object.values(Role).slice(1).join(", ")}`);
+  if (groups.length > MAX_GROUPS) refuse(`groups has ${groups.length} names; the most is ${MAX_GROUPS}`);
+  if (!groups.every((group) => GROUP.test(group))) {
+    refuse("each of groups must be 1 to 100 characters, with no control characters");
+  }
+  if (expiresAt.getTime() <= nowMs) refuse("expiresAt has passed");
+  if (expiresAt.getTime() > nowMs + MAX_LIFETIME_MS) refuse("expiresAt is more than ten years away");
+  return Token.fromPartial({ name, role, groups, expiresAt, createdBy: creator.name });
+}
