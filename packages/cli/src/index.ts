@@ -1,6 +1,5 @@
 import type { Command } from "commander";
 import { addAuditCommand } from "./audit/command.ts";
-import { addTokensCommand } from "./tokens/command.ts";
 import { addConfigCommand } from "./config/command.ts";
 import { addDecodeCommand } from "./decode/command.ts";
 import { addFeedsCommand } from "./feeds/command.ts";
@@ -8,6 +7,7 @@ import { addPeersCommand } from "./peers/command.ts";
 import { addReloadCommand } from "./reload/command.ts";
 import { addRouteCommand } from "./route/command.ts";
 import { addSimulateCommand } from "./simulate/command.ts";
+import { addTokensCommand } from "./tokens/command.ts";
 import { addTrackCommand } from "./track/command.ts";
 import { addUnitsCommand } from "./units/command.ts";
 

@@ -32,7 +32,8 @@ const COLUMNS: Column<AuditEntry>[] = [
 export function listAudit(options: AuditOptions): Promise<void> {
   const { token: tokenName = "", unit: unitId = "", method = "", failed = false, json } = options;
   const period = parsePeriod(options, Date.now());
-  const kind = Object.values(AuditKind).find((one) => nameOf(one) === options.kind) ?? AuditKind.AUDIT_KIND_UNSPECIFIED;
+  const kind =
+    Object.values(AuditKind).find((one) => nameOf(one) === options.kind) ?? AuditKind.AUDIT_KIND_UNSPECIFIED;
   const filter = { ...period, kind, tokenName, unitId, method, failed };
 
   return withNode(async (node) => {

@@ -8,7 +8,9 @@ export function addAuditCommand(program: Command): void {
     .description("list who used a node's API and for what, the latest first")
     .option("--from <time>", "the start of the period", "1d")
     .option("--to <time>", "its end")
-    .addOption(new Option("--kind <kind>", "only this kind").choices(["login", "read", "change", "command", "gap"]))
+    .addOption(
+      new Option("--kind <kind>", "only this kind").choices(["login", "read", "change", "command", "gap"]),
+    )
     .option("--token <name>", "only calls with this token")
     .option("--unit <id>", "only calls that name this unit")
     .option("--method <name>", "only this method, such as RegisterUnit")

@@ -1,9 +1,17 @@
 import { readFileSync } from "node:fs";
 import { isIP } from "node:net";
-import { checkServerIdentity } from "node:tls";
 import { PassThrough } from "node:stream";
+import { checkServerIdentity } from "node:tls";
 import type { MethodDefinition, Methods, ServiceDefinition } from "@apnk/contracts";
-import { type ChannelCredentials, Client, connectivityState, credentials, Metadata, type StatusObject, status } from "@grpc/grpc-js";
+import {
+  type ChannelCredentials,
+  Client,
+  connectivityState,
+  credentials,
+  Metadata,
+  type StatusObject,
+  status,
+} from "@grpc/grpc-js";
 import { escapeControls } from "../output/escape.ts";
 import { type NodeSettings, readSettings, WHERE_THE_TOKEN_IS } from "./settings.ts";
 
@@ -18,13 +26,13 @@ export class NodeConnection {
   readonly #usesTls: boolean;
 
   constructor(settings: NodeSettings) {
- const { server, token, tls } = settings;
- this.#usesTls = tls !== undefined;
+    const { server, token, tls } = settings;
+    this.#usesTls = tls !== undefined;
     this.#server = server;
     this.#metadata.set("authorization", `Bearer ${token}`);
     this.#grpc = new Client(`dns:${server}`, credentialsFor(settings), {
- // TLS allows no address as a server name; the certificate is still checked against the address.
- ...(tls && isIP(hostOf(server)) && { "grpc.ssl_target_name_override": "apnk.invalid" }),
+      // TLS allows no address as a server name; the certificate is still checked against the address.
+      ...(tls && isIP(hostOf(server)) && { "grpc.ssl_target_name_override": "apnk.invalid" }),
       // A page of positions can be larger than the default of 4 MB.
       "grpc.max_receive_message_length": -1,
       // The token is for the node alone, whatever http_proxy says.
@@ -107,7 +115,8 @@ export class NodeConnection {
       const cause = reason.replace(/^.*Last error: (Error: )?|\.? ?Resolution note:.*$/g, "");
       return `TLS with ${this.#server} failed: ${cause}. The node needs api.tls, and APNK_CA must name its issuer.`;
     }
-    const hint = this.#usesTls || reason.includes("ECONNREFUSED") ? "" : " If it has api.tls, set APNK_TLS=1.";
+    const hint =
+      this.#usesTls || reason.includes("ECONNREFUSED") ? "" : " If it has api.tls, set APNK_TLS=1.";
     return `No node answers at ${this.#server}. Start one with \`apnk up\`, or set APNK_SERVER to its listen.grpc.${hint}`;
   }
 }

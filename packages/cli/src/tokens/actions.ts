@@ -1,4 +1,11 @@
-import { CreateTokenResponse, GetSelfResponse, Role, SelfServiceDefinition, Token, TokenServiceDefinition } from "@apnk/contracts/v1";
+import {
+  CreateTokenResponse,
+  GetSelfResponse,
+  Role,
+  SelfServiceDefinition,
+  Token,
+  TokenServiceDefinition,
+} from "@apnk/contracts/v1";
 import { withNode } from "../node/connection.ts";
 import { allPages } from "../node/pages.ts";
 import { jsonLine, printListing } from "../output/listing.ts";

@@ -22,10 +22,17 @@ export function addTokensCommand(program: Command): void {
   tool("create")
     .description("make a token and print its secret, which is never shown again")
     .argument("<name>", "who or what will use it")
-    .addOption(new Option("--role <role>", "what it may do").choices(Object.values(ROLE_NAMES)).makeOptionMandatory())
+    .addOption(
+      new Option("--role <role>", "what it may do").choices(Object.values(ROLE_NAMES)).makeOptionMandatory(),
+    )
     .option("--group <group...>", "limit it to the units of these groups")
-    .option("--expires <time>", "a time with a zone, a date, or a time from now such as 12h or 90d (default: 365d)")
-    .action(async (name, options) => (await loadActions()).createToken(name, { ...tokens.opts(), ...options }));
+    .option(
+      "--expires <time>",
+      "a time with a zone, a date, or a time from now such as 12h or 90d (default: 365d)",
+    )
+    .action(async (name, options) =>
+      (await loadActions()).createToken(name, { ...tokens.opts(), ...options }),
+    );
 
   tool("revoke")
     .description("end a token for good, and its open streams with it")
