@@ -111,6 +111,11 @@ describe("a password", () => {
     party.send(AUTH, wire.termIdentity({ tid: other }));
     expect((await party.nextAuthStep()).type).toBe(6);
     expect([await isOnline(own), await isOnline(other)]).toEqual([false, false]);
+
+    party.close();
+    await expect
+      .poll(() => scene.refusal(other))
+      .toMatchObject({ reason: "REFUSAL_REASON_PASSWORD_MISSING" });
   });
 
   it.for([
@@ -213,6 +218,14 @@ describe("the registry", () => {
       pageToken = page.nextPageToken;
     } while (pageToken);
     expect(paged).toEqual((await scene.node.get(`/api/v1/${list}`))[list].map(({ id }) => id));
+  });
+
+  it.fails("repeats no refusal when another is added between two pages", async () => {
+    for (const _ of upTo(2)) await resultOf({ tid: scene.newId() });
+    const first = await scene.node.get("/api/v1/refusals?pageSize=1");
+    await resultOf({ tid: scene.newId() });
+    const second = await scene.node.get(`/api/v1/refusals?pageSize=1&pageToken=${first.nextPageToken}`);
+    expect(second.refusals[0].id).not.toBe(first.refusals[0].id);
   });
 });
 

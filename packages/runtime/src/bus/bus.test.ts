@@ -69,13 +69,18 @@ describe("a call", () => {
       expect(reply.equals(source.subarray(source.length - reply.length))).toBe(true);
   });
 
-  it("may be as large as the limit, and is refused past it", async () => {
-    const { bus } = await serve(async ({ length }) => String(length));
+  it("arrives whole on either side of the payload limit, and is refused past 48 MiB", async () => {
+    const source = randomBytes(2_500_000);
+    const { bus } = await serve(async (request) =>
+      request.equals(source.subarray(0, request.length)) ? String(request.length) : "damaged",
+    );
     const client = await openClient();
-    await expect(client.call(Buffer.alloc(bus.maxBodyBytes + 1))).rejects.toMatchObject({
+    for (const size of [bus.maxBodyBytes, bus.maxBodyBytes + 1, source.length]) {
+      expect(String(await client.call(source.subarray(0, size)))).toBe(String(size));
+    }
+    await expect(client.call(Buffer.alloc(48 * 1024 * 1024 + 1))).rejects.toMatchObject({
       status: "RESOURCE_EXHAUSTED",
     });
-    expect(Number(await client.call(Buffer.alloc(bus.maxBodyBytes)))).toBe(bus.maxBodyBytes);
   });
 
   it("carries a service's refusal, and hides the text of an unexpected failure", async () => {
