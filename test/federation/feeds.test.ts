@@ -59,6 +59,24 @@ describe("a feed", () => {
     expect((await peer.next(isFor(TELEDATA))).route).toEqual({ pra: 1, rca: 2, ttl: 16 });
   });
 
+  it("sends an alarm while the one before is unconfirmed, and still owes that one", async () => {
+    await feedTo2("urgent");
+    const peer = await joinAs(node, 2);
+    peer.onPacket = (packet) => fixesIn([packet])[0]?.second === 1 || peer.confirm(packet);
+    const terminal = await terminalAt(node, { tid: 108 });
+    await terminal.deliver({}, fix(1, { source: PANIC }));
+    await peer.next(isFor(TELEDATA));
+    await terminal.deliver({}, fix(2, { source: PANIC }));
+    await expect
+      .poll(() => feedOf(node, "urgent"))
+      .toMatchObject({ delivered: 1, lagSeconds: expect.toSatisfy(Boolean) });
+
+    peer.close();
+    const again = await joinAs(node, 2);
+    await untilQuiet(node);
+    expect(secondsGot(again)).toEqual([1]);
+  });
+
   it("owes what was not confirmed after a crash, repeats nothing after a clean stop, and stays paused", async () => {
     await feedTo2("durable");
     const silent = await joinAs(node, 2);

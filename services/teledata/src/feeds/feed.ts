@@ -1,6 +1,7 @@
 import type { FeedPlan } from "@apnk/config";
 import { Priority } from "@apnk/egts";
 import { advanceBacklog, type Span, setBack } from "./cursor.ts";
+import { Pipeline, type Shipment } from "./pipeline.ts";
 import type { Chunk, FeedPorts, FeedRecord, Progress } from "./ports.ts";
 import { ProgressSaver } from "./progress-saver.ts";
 import { Selection } from "./selection.ts";
@@ -11,6 +12,10 @@ const STALE_MS = 10_000;
 /** After an outage, this few are sent in their order; nothing would gain by overtaking them. */
 const FEW_RECORDS = 100;
 const AFTER_ERROR_MS = 1000;
+/** On a slow link, waiting for the confirmation of the alarm before would double an alarm's delay. */
+const ALARM_SHIPMENTS = 8;
+/** One is read and packed while the destination stores the other. */
+const BACKLOG_SHIPMENTS = 2;
 
 /** What a feed is told of the world. */
 export interface Circumstances {
@@ -39,11 +44,14 @@ export class Feed {
   readonly #ports: FeedPorts;
   readonly #shipper: Shipper;
   readonly #saver: ProgressSaver;
+  readonly #alarms = new Pipeline(ALARM_SHIPMENTS, (upTo) => {
+    this.progress.cursor.alarms = upTo;
+  });
+  readonly #backlog = new Pipeline(BACKLOG_SHIPMENTS, (upTo) => advanceBacklog(this.progress.cursor, upTo));
   #sleepers: (() => void)[] = [];
   #changes = 0;
   #isStopped = false;
   #wasInterrupted = true;
-  #readAhead: { after: number; chunk: Promise<Chunk> } | undefined;
 
   constructor(plan: FeedPlan, progress: Progress, circumstances: Circumstances, ports: FeedPorts) {
     this.plan = plan;
@@ -85,9 +93,9 @@ export class Feed {
     return this.#ports.readJournal({ after, upTo, alarms, home });
   }
 
-  /** A step says whether it may have more to do. */
-  async #runLane(step: () => Promise<boolean>): Promise<void> {
-    while (!this.#isStopped) {
+  /** A step says whether it may have more to do. The lane of one `shipment` ends once that is done. */
+  async #runLane(step: () => Promise<boolean>, shipment?: Shipment): Promise<void> {
+    while (!this.#isStopped && !shipment?.isDone) {
       const changes = this.#changes;
       try {
         const hasMore = !this.circumstances.isPaused && (await step());
@@ -101,13 +109,14 @@ export class Feed {
   }
 
   async #sendAlarms(): Promise<boolean> {
-    const { cursor } = this.progress;
+    const after = this.#alarms.last?.upTo ?? this.progress.cursor.alarms;
     const { head } = this.circumstances;
-    if (cursor.alarms >= head) return false;
-    const { records, upTo } = await this.read({ after: cursor.alarms, upTo: head }, true);
-    return this.#ship(records, Priority.highest, () => {
-      cursor.alarms = upTo;
-    });
+    if (after >= head || this.#alarms.isFull) return false;
+    const chunk = await this.read({ after, upTo: head }, true);
+    const { last } = this.#alarms;
+    if (last && chunk.records.length === 0) last.upTo = chunk.upTo;
+    else this.#startShipment(this.#alarms, chunk, Priority.highest);
+    return true;
   }
 
   async #sendLive(): Promise<boolean> {
@@ -134,18 +143,12 @@ export class Feed {
   }
 
   async #sendBacklog(): Promise<boolean> {
-    const { cursor } = this.progress;
-    const [span] = cursor.backlog;
-    if (!span) return false;
-    const ahead = this.#readAhead?.after === span.after ? this.#readAhead.chunk : undefined;
-    this.#readAhead = undefined;
-    const { records, upTo } = await (ahead ?? this.read(span, false));
-    if (upTo < span.upTo) {
-      this.#readAhead = { after: upTo, chunk: this.read({ after: upTo, upTo: span.upTo }, false) };
-      // Its failure is met when it is used.
-      this.#readAhead.chunk.catch(() => {});
-    }
-    return this.#ship(records, Priority.low, () => advanceBacklog(cursor, upTo));
+    const started = this.#backlog.last?.upTo ?? 0;
+    const span = this.progress.cursor.backlog.find(({ upTo }) => upTo > started);
+    if (!span || this.#backlog.isFull) return false;
+    const chunk = await this.read({ after: Math.max(span.after, started), upTo: span.upTo }, false);
+    this.#startShipment(this.#backlog, chunk, Priority.low);
+    return true;
   }
 
   async #sendResend(): Promise<boolean> {
@@ -154,6 +157,15 @@ export class Feed {
     const delivered = await this.#shipper.ship(chunk.records, Priority.low, chunk.isCancelled);
     if (delivered !== undefined && !this.#isStopped) await chunk.commit(delivered);
     return true;
+  }
+
+  #startShipment(pipeline: Pipeline, { records, upTo }: Chunk, priority: Priority): void {
+    const shipment = pipeline.start(upTo);
+    const finish = (): void => {
+      pipeline.finish(shipment);
+      this.#wake();
+    };
+    void this.#runLane(() => this.#ship(records, priority, finish), shipment);
   }
 
   async #ship(records: FeedRecord[], priority: Priority, advance: () => void): Promise<boolean> {
