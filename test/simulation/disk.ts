@@ -35,11 +35,13 @@ export class Disk implements FeedStore {
     const head = this.#journal.length;
     for (const { name, home } of feeds.filter((feed) => !this.#feeds.has(feed.name))) {
       const progress = { cursor: { alarms: head, live: head, backlog: [] }, delivered: 0 };
-      this.#feeds.set(name, { name, home, isPaused: false, hasResend: false, progress });
+      this.#feeds.set(name, { name, home, isOwned: true, isPaused: false, hasResend: false, progress });
     }
   }
 
-  async list(): Promise<FeedRow[]> {
+  async release(): Promise<void> {}
+
+  async claim(): Promise<FeedRow[]> {
     return structuredClone([...this.#feeds.values()]);
   }
 

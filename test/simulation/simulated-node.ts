@@ -1,7 +1,7 @@
 import type { Config } from "@apnk/config";
 import { ServiceError } from "@apnk/contracts";
 import type { Delivery, Verdict } from "@apnk/contracts/bus";
-import { type Dial, Dispatcher, type Services } from "@apnk/dispatcher/core";
+import { type Dial, Dispatcher, type Services, type Siblings } from "@apnk/dispatcher/core";
 import type { Clock, Log } from "@apnk/runtime";
 import { type FeedPorts, FeedRunner, type Hash64, type Row, readBatch } from "@apnk/teledata/core";
 import { pino } from "pino";
@@ -12,6 +12,15 @@ import { every } from "./virtual-time.ts";
 const TICK_MS = 250;
 const MAX_COMMIT_MS = 40;
 const MAX_REQUEST_BYTES = 64 * 1024;
+
+/** Each node has one dispatcher. */
+const NO_SIBLINGS: Siblings = {
+  holderOf: () => undefined,
+  viewsOf: () => [],
+  shareAnswer: () => {},
+  linksChanged: () => {},
+  contend: () => ({ isHeld: true, stop: async () => {} }),
+};
 
 export interface Surroundings {
   network: Network;
@@ -58,6 +67,7 @@ export class SimulatedNode {
       config,
       services: this.#services(clock, feeds),
       roster: { add: () => {}, announce: () => {}, remove: () => {} },
+      siblings: NO_SIBLINGS,
       dial: this.#dial(clock),
       random: network.random,
       dateMs: clock.nowMs,

@@ -10,6 +10,7 @@ import type { ConnectionContext } from "./connection/connection.ts";
 import type { Wire, WireListener } from "./connection/wire.ts";
 import { Federation } from "./federation/federation.ts";
 import type { Dial } from "./federation/links/dialler.ts";
+import type { Siblings } from "./federation/siblings/siblings.ts";
 import { inboxRulesOf } from "./intake/inboxes.ts";
 import { Intake } from "./intake/intake.ts";
 import { Doorman } from "./login/doorman.ts";
@@ -35,6 +36,7 @@ export interface DispatcherDependencies {
   config: Config;
   services: Services;
   roster: Roster;
+  siblings: Siblings;
   dial: Dial;
   clock: Clock;
   /** Unix time. */
@@ -58,7 +60,8 @@ export class Dispatcher {
   readonly #terminals = new Map<string, Session>();
   #warnedFullAtMs = Number.NEGATIVE_INFINITY;
 
-  constructor({ config, services, roster, dial, clock, dateMs, random, log }: DispatcherDependencies) {
+  constructor(dependencies: DispatcherDependencies) {
+    const { config, services, roster, siblings, dial, clock, dateMs, random, log } = dependencies;
     const { link, limits } = config;
     const gateways = openGateways(services, clock, log);
     const rules = inboxRulesOf(config);
@@ -88,7 +91,9 @@ export class Dispatcher {
       connections,
       intake,
       doorman,
+      siblings,
       dial,
+      dateMs,
       clock,
       random,
       linkSettings: (peer) => this.#linkSettings("device", peer.version ?? 1),

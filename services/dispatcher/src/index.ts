@@ -13,6 +13,7 @@ import { dialSocket } from "./adapters/dial.ts";
 import { type Listener, openListener } from "./adapters/listener.ts";
 import { exposeMetrics } from "./adapters/metrics.ts";
 import { openRoster } from "./adapters/roster.ts";
+import { findSiblings } from "./adapters/siblings.ts";
 import { Dispatcher } from "./dispatcher.ts";
 import { federationService } from "./federation/status.ts";
 import type { Services } from "./services/gateways.ts";
@@ -20,21 +21,25 @@ import { terminalService } from "./terminals/service.ts";
 
 const TICK_MS = 100;
 const HEARTBEAT_MS = 2000;
+/** A slow commit is waited for: sending its batch again would only add to the load. */
+const STORE_TIMEOUT_MS = 40_000;
 const WIND_DOWN_MS = 5000;
 
 export async function startDispatcher(context: ServiceContext): Promise<RunningService> {
   const { config, bus, monitor, log } = context;
   const services: Services = {
-    admission: bus.client(AdmissionServiceDefinition),
-    archive: bus.client(ArchiveServiceDefinition),
-    inbox: (at) => bus.client(InboxServiceDefinition, { at }),
+    admission: bus.client(AdmissionServiceDefinition, { watchServer: true }),
+    archive: bus.client(ArchiveServiceDefinition, { watchServer: true, timeoutMs: STORE_TIMEOUT_MS }),
+    inbox: (at) => bus.client(InboxServiceDefinition, { at, watchServer: true }),
     maxRequestBytes: () => bus.maxBodyBytes,
   };
   const roster = await openRoster(context);
+  const siblings = findSiblings(context, roster.instance);
   const dispatcher = new Dispatcher({
     config,
     services,
     roster,
+    siblings,
     dial: dialSocket,
     clock: systemClock,
     dateMs: Date.now,
@@ -42,7 +47,6 @@ export async function startDispatcher(context: ServiceContext): Promise<RunningS
     log,
   });
   const ticker = setInterval(() => dispatcher.tick(), TICK_MS);
-  const dateOf = (clockMs: number): Date => new Date(Date.now() - (systemClock.nowMs() - clockMs));
   const { instance } = roster;
   const showSelf = (): void => bus.publish(Events.dispatcherAlive, { instance });
   const parts = [
@@ -55,7 +59,8 @@ export async function startDispatcher(context: ServiceContext): Promise<RunningS
       { at: instance },
     ),
     bus.serve(RelayServiceDefinition, { forward: (request) => dispatcher.federation.forward(request) }),
-    bus.serve(FederationServiceDefinition, federationService(dispatcher, dateOf)),
+    bus.serve(FederationServiceDefinition, federationService(dispatcher)),
+    siblings.join(dispatcher),
     bus.subscribe(Events.registryChanged, (change) => dispatcher.onRegistryChanged(change)),
     roster,
   ];

@@ -14,15 +14,17 @@ import { inSpan } from "../tracing.ts";
 import {
   bodySubjectOf,
   callerOf,
+  concernsLife,
   type Envelope,
   encodeCaller,
   HEADER_ALLOWANCE_BYTES,
+  signOfLife,
   splitReply,
   traceContextOf,
   wrapFailure,
   wrapRequest,
 } from "./envelope.ts";
-import { Requests } from "./requests.ts";
+import { Requests, SIGN_OF_LIFE_MS } from "./requests.ts";
 
 const DEFAULT_TIMEOUT_MS = 10_000;
 const DEFAULT_MAX_PAYLOAD_BYTES = 1024 * 1024;
@@ -40,6 +42,8 @@ export interface Addressing {
 
 export interface CallOptions extends Addressing {
   timeoutMs?: number;
+  /** Fails within seconds if the process that took the request dies or freezes. For calls that are safe to repeat. */
+  watchServer?: boolean;
 }
 
 type Handler = (request: unknown, caller: Caller) => Promise<unknown>;
@@ -155,7 +159,7 @@ export class Bus {
     method: MethodDefinition,
     request: unknown,
     caller: Caller | undefined,
-    { timeoutMs = DEFAULT_TIMEOUT_MS, at }: CallOptions,
+    { timeoutMs = DEFAULT_TIMEOUT_MS, at, watchServer: isWatched }: CallOptions,
   ): Promise<unknown> {
     return inSpan(`${service.fullName}/${method.name}`, { kind: SpanKind.CLIENT }, async () => {
       if (!this.#connected) throw new ServiceError("UNAVAILABLE", "NATS is unreachable");
@@ -164,8 +168,10 @@ export class Bus {
         this.#requests.send(service.name, this.#subject(service, method, at), envelope, timeoutMs);
       const fits = body.length + (caller ? encodeCaller(caller).length : 0) <= this.maxBodyBytes;
       const reply = fits
-        ? await send(wrapRequest(body, { caller }))
-        : await this.#lend(body, (bodyAt) => send(wrapRequest(new Uint8Array(), { caller, bodyAt })));
+        ? await send(wrapRequest(body, { caller, isWatched }))
+        : await this.#lend(body, (bodyAt) =>
+            send(wrapRequest(new Uint8Array(), { caller, bodyAt, isWatched })),
+          );
       return method.responseType.decode(reply);
     });
   }
@@ -205,9 +211,12 @@ export class Bus {
       const response = await handler(method.requestType.decode(body), callerOf(message));
       return splitReply(method.responseType.encode(response).finish(), this.maxBodyBytes);
     };
+    const showLife = (): void => this.#respond(message, [signOfLife()]);
+    const signs = concernsLife(message) ? setInterval(showLife, SIGN_OF_LIFE_MS) : undefined;
     const replies = await inSpan(name, { kind: SpanKind.SERVER }, handle, traceContextOf(message)).catch(
       (error: unknown) => [wrapFailure(this.#forCaller(error, name))],
     );
+    clearInterval(signs);
     this.#respond(message, replies);
   }
 

@@ -12,6 +12,8 @@ const PART = "Apnk-Part";
 const CALLER = "Apnk-Caller";
 /** On a request that is too large for one message, and so has no body: the subject that gives the body. */
 const BODY_AT = "Apnk-Body-At";
+/** On a request: its caller wants signs of life. On a reply with no body: it is one, and the real one is to come. */
+const WORKING = "Apnk-Working";
 /** What the NATS server answers when nobody listens on the subject. */
 const NO_RESPONDERS = 503;
 
@@ -26,9 +28,10 @@ export interface Envelope {
 export interface RequestLabels {
   caller?: Caller | undefined;
   bodyAt?: string;
+  isWatched?: boolean | undefined;
 }
 
-export function wrapRequest(body: Uint8Array, { caller, bodyAt }: RequestLabels): Envelope {
+export function wrapRequest(body: Uint8Array, { caller, bodyAt, isWatched }: RequestLabels): Envelope {
   const envelope: Envelope = { body };
   const label = (key: string, value: string): void => {
     envelope.headers ??= headers();
@@ -37,6 +40,7 @@ export function wrapRequest(body: Uint8Array, { caller, bodyAt }: RequestLabels)
   propagation.inject(context.active(), undefined, { set: (_, key, value) => label(key, value) });
   if (caller) label(CALLER, encodeCaller(caller));
   if (bodyAt) label(BODY_AT, bodyAt);
+  if (isWatched) label(WORKING, "1");
   return envelope;
 }
 
@@ -64,6 +68,15 @@ function labelled(body: Uint8Array, key: string, value: string): Envelope {
   const labels = headers();
   labels.set(key, value);
   return { body, headers: labels };
+}
+
+export function signOfLife(): Envelope {
+  return labelled(new Uint8Array(), WORKING, "1");
+}
+
+/** Whether a request wants signs of life, or a reply is one. */
+export function concernsLife({ headers: labels }: Pick<Envelope, "headers">): boolean {
+  return labels?.has(WORKING) ?? false;
 }
 
 export function wrapFailure({ status, message }: ServiceError): Envelope {

@@ -1,11 +1,16 @@
 import { ServiceError } from "@apnk/contracts";
 import { createInbox, type Msg, type NatsConnection } from "@nats-io/transport-node";
-import { type Envelope, failureOf, partOf } from "./envelope.ts";
+import { concernsLife, type Envelope, failureOf, partOf } from "./envelope.ts";
+
+/** How often a watched request's server shows that it is still at work, and how long it may fail to. */
+export const SIGN_OF_LIFE_MS = 1000;
+const SILENCE_MS = 4000;
 
 interface Pending {
   service: string;
   parts: Uint8Array[];
   timer: NodeJS.Timeout;
+  silence: NodeJS.Timeout | undefined;
   resolve(body: Uint8Array): void;
   reject(error: ServiceError): void;
 }
@@ -32,7 +37,11 @@ export class Requests {
       const { body, headers } = request;
       this.#connection.publish(subject, body, headers ? { reply, headers } : { reply });
       const giveUp = (): void => this.#fail(reply, `${service} did not answer in ${timeoutMs / 1000} s`);
-      this.#pending.set(reply, { service, parts: [], timer: setTimeout(giveUp, timeoutMs), resolve, reject });
+      const giveUpOnServer = (): void =>
+        this.#fail(reply, `the process that serves ${service} has gone silent`);
+      const timer = setTimeout(giveUp, timeoutMs);
+      const silence = concernsLife(request) ? setTimeout(giveUpOnServer, SILENCE_MS) : undefined;
+      this.#pending.set(reply, { service, parts: [], timer, silence, resolve, reject });
     });
   }
 
@@ -42,7 +51,8 @@ export class Requests {
 
   #receive(reply: Msg): void {
     const pending = this.#pending.get(reply.subject);
-    if (!pending) return;
+    pending?.silence?.refresh();
+    if (!pending || concernsLife(reply)) return;
     const failure = failureOf(reply, pending.service);
     if (failure) {
       this.#take(reply.subject)?.reject(failure);
@@ -64,6 +74,7 @@ export class Requests {
     const pending = this.#pending.get(inbox);
     this.#pending.delete(inbox);
     clearTimeout(pending?.timer);
+    clearTimeout(pending?.silence);
     return pending;
   }
 }

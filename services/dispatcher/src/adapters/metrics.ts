@@ -50,7 +50,7 @@ export function exposeMetrics(dispatcher: Dispatcher, registry: Registry): void 
 }
 
 function peersUp({ config, federation }: Dispatcher): [string, number][] {
-  return config.peers.map(({ address }) => [String(address), federation.neighbours.linkTo(address) ? 1 : 0]);
+  return config.peers.map(({ address }) => [String(address), federation.neighbours.isUp(address) ? 1 : 0]);
 }
 
 function queues({ federation }: Dispatcher): [string, string, number][] {

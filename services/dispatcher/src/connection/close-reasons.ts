@@ -5,6 +5,7 @@ export const CLOSE_REASONS = {
   revoked: { level: "info", text: "its registration changed" },
   reconfigured: { level: "info", text: "the peer's settings changed" },
   doubled: { level: "info", text: "the peer has dialled this node as well, and that link stays" },
+  handedOver: { level: "info", text: "another dispatcher dials this peer now" },
   stopping: { level: "debug", text: "the node is stopping" },
   idle: { level: "info", text: "it sent nothing for link.idleTimeoutSeconds" },
   noLogin: { level: "warn", text: "it did not log in within link.loginTimeoutSeconds" },

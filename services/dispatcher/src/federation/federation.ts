@@ -1,8 +1,14 @@
 import type { Config, PeerConfig } from "@apnk/config";
 import { FORWARD_START_WITHIN_MS } from "@apnk/contracts";
-import type { ForwardRequest, ForwardResponse } from "@apnk/contracts/bus";
-import { ResultCode, Service } from "@apnk/egts";
-import type { Frame, LinkSettings, ReceivedPacket } from "@apnk/link";
+import type {
+  ConsignRequest,
+  ConsignResponse,
+  ForwardRequest,
+  ForwardResponse,
+  StrayAnswer,
+} from "@apnk/contracts/bus";
+import { type Priority, ResultCode, readHeader, Service } from "@apnk/egts";
+import { type Frame, type LinkSettings, openFrame, type ReceivedPacket } from "@apnk/link";
 import type { Clock } from "@apnk/runtime";
 import type { Connection, ConnectionContext } from "../connection/connection.ts";
 import type { Receipt } from "../connection/receipt.ts";
@@ -18,10 +24,12 @@ import { HomeDesk } from "./roaming/home-desk.ts";
 import { HomeQueries } from "./roaming/home-queries.ts";
 import { RouteTable, type Speaker } from "./routing/route-table.ts";
 import { Router } from "./routing/router.ts";
-import { passOn } from "./routing/transit.ts";
+import { Transit } from "./routing/transit.ts";
 import type { Courier } from "./sending/courier.ts";
 import { Couriers } from "./sending/couriers.ts";
 import { forward } from "./sending/forwarding.ts";
+import { splitRecords, toResponse } from "./siblings/consignments.ts";
+import type { Siblings } from "./siblings/siblings.ts";
 
 const MEGABYTE = 1024 * 1024;
 /** Of TL_RESPONSE_TO, so that a visitor hears a verdict before it repeats its login. */
@@ -35,7 +43,9 @@ export interface FederationDependencies {
   intake: Intake;
   doorman: Doorman;
   dial: Dial;
+  siblings: Siblings;
   clock: Clock;
+  dateMs(): number;
   random(): number;
   /** One of this node's own terminals has logged in elsewhere. */
   onMoved(unitId: string): void;
@@ -43,7 +53,9 @@ export interface FederationDependencies {
 
 /** Everything between this node and its peers. */
 export class Federation implements PeerHost {
-  readonly neighbours = new Neighbours();
+  readonly neighbours: Neighbours;
+  readonly siblings: Siblings;
+  readonly transit: Transit;
   readonly links: Links;
   readonly router: Router;
   readonly homes: HomeQueries;
@@ -53,7 +65,8 @@ export class Federation implements PeerHost {
 
   constructor(dependencies: FederationDependencies) {
     const { config, connections, clock, random, dial, linkSettings, doorman, onMoved } = dependencies;
-    const { neighbours } = this;
+    const { siblings } = dependencies;
+    const neighbours = new Neighbours(siblings);
     const { address: ownAddress, link } = config;
     const { nowMs } = clock;
     const responseTimeoutMs = link.responseTimeoutSeconds * 1000;
@@ -62,7 +75,17 @@ export class Federation implements PeerHost {
     const courierTo = (address: number): Courier => this.#couriers.to(address);
 
     this.#dependencies = dependencies;
-    this.router = new Router(this.#tableOf(config), (address) => this.#isUp(address));
+    this.neighbours = neighbours;
+    this.siblings = siblings;
+    this.router = new Router(this.#tableOf(config), (address) => neighbours.isUp(address));
+    const queueBytes = config.limits.peerQueueMegabytes * MEGABYTE;
+    this.transit = new Transit({
+      router: this.router,
+      neighbours,
+      siblings,
+      queueBytes,
+      stats: connections.stats,
+    });
     this.links = new Links({
       ownAddress,
       reconnectMs,
@@ -70,6 +93,7 @@ export class Federation implements PeerHost {
       linkSettings,
       connections,
       neighbours,
+      siblings,
       host: this,
     });
     const { resendAttempts, ttl } = link;
@@ -79,6 +103,7 @@ export class Federation implements PeerHost {
       nowMs,
       router: this.router,
       neighbours,
+      siblings,
       responseTimeoutMs,
       resendAttempts,
     };
@@ -113,12 +138,40 @@ export class Federation implements PeerHost {
     return forward(request, destination, this.#dependencies.clock.nowMs() + FORWARD_START_WITHIN_MS);
   }
 
+  /** Sends a packet for a dispatcher that has no link of its own to the hop. */
+  sendForSibling({
+    destination,
+    hop,
+    priority,
+    records,
+    protocolVersion,
+  }: ConsignRequest): Promise<ConsignResponse> {
+    return new Promise((resolve) => {
+      this.#couriers.to(destination).send({
+        hop,
+        priority: priority as Priority,
+        records: () => splitRecords(records, protocolVersion === 2 ? 2 : 1),
+        sendByMs: this.#dependencies.clock.nowMs() + FORWARD_START_WITHIN_MS,
+        done: (outcome) => resolve(toResponse(outcome)),
+      });
+    });
+  }
+
+  /** An answer may be routed back by another way than its question took, and so reach another dispatcher. */
+  receiveStray({ speaker, packet: bytes, protocolVersion }: StrayAnswer): void {
+    const header = readHeader(bytes);
+    if (!header) return;
+    const packet = openFrame({ header, bytes }, protocolVersion === 2 ? 2 : 1);
+    if (packet.answer) this.#couriers.receiveStray(speaker, packet.answer);
+    this.#homeDesk.hearVerdicts(packet, speaker);
+  }
+
   attach(peer: PeerConfig, connection: Connection, isDialled: boolean): PeerLink {
-    const { config, connections } = this.#dependencies;
+    const { config, connections, dateMs } = this.#dependencies;
     const { nowMs, patienceMs, log } = connections;
     const current = this.router.table.peerAt(peer.address) ?? peer;
     const keepAliveMs = config.link.keepAliveSeconds * 1000;
-    const link = new PeerLink(current, connection, isDialled, { nowMs, patienceMs, keepAliveMs });
+    const link = new PeerLink(current, connection, isDialled, { nowMs, dateMs, patienceMs, keepAliveMs });
     connection.becomeTrunk(peer.kind === "node", () => link.pacer.pump());
     this.neighbours.add(link);
     log.info({ peer: peer.address, remote: connection.wire.remoteAddress, dialled: isDialled }, "link is up");
@@ -140,6 +193,8 @@ export class Federation implements PeerHost {
     const { header, records, answer } = packet;
     const speaker = this.#speakerOf(link, packet);
     link.hear(packet);
+    if (answer && speaker && header.route && !this.#couriers.awaits(speaker.address, answer))
+      this.#share(speaker, packet);
     if (answer) this.#couriers.receive(link, packet, answer, speaker?.address);
 
     // A routed AUTH record that names a unit is about a roaming terminal; any other is about the link.
@@ -157,6 +212,7 @@ export class Federation implements PeerHost {
       return true;
     }
     if (hasAuth && !isRoaming) return false;
+    if (isRoaming && this.#homeDesk.hearVerdicts(packet, speaker.address)) this.#share(speaker, packet);
 
     const receipt = connection.accept(packet);
     if (!receipt) return true;
@@ -173,15 +229,12 @@ export class Federation implements PeerHost {
   }
 
   passOn(link: PeerLink, frame: Frame): void {
-    const { config, connections } = this.#dependencies;
-    const queueBytes = config.limits.peerQueueMegabytes * MEGABYTE;
     link.hear();
-    passOn(link, frame, {
-      router: this.router,
-      neighbours: this.neighbours,
-      queueBytes,
-      stats: connections.stats,
-    });
+    this.transit.passOn(link, frame);
+  }
+
+  #share({ address }: Speaker, { bytes, version }: ReceivedPacket): void {
+    this.siblings.shareAnswer({ speaker: address, packet: bytes, protocolVersion: version });
   }
 
   /** A platform has no say in the federation's addresses, so its PRA means nothing. */
@@ -189,14 +242,10 @@ export class Federation implements PeerHost {
     return route && peer.kind === "node" ? this.router.table.speakerOf(peer, route.pra) : peer;
   }
 
-  #isUp(address: number): boolean {
-    return this.neighbours.linksOf(address).length > 0;
-  }
-
   #tableOf(config: Config): RouteTable {
     return new RouteTable(config, {
       nowMs: this.#dependencies.clock.nowMs,
-      isUp: (address) => this.#isUp(address),
+      isUp: (address) => this.neighbours.isUp(address),
     });
   }
 }

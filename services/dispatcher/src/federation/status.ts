@@ -1,5 +1,6 @@
 import { type Config, formatEndpoint, type Path, type PeerConfig } from "@apnk/config";
 import { type Methods, ServiceError } from "@apnk/contracts";
+import type { LinksHeld } from "@apnk/contracts/bus";
 import {
   type FederationServiceDefinition,
   type Hop,
@@ -19,48 +20,77 @@ export interface StatusSource {
   readonly federation: Federation;
 }
 
-/** The API's view of the links and routes. `dateOf` turns the dispatcher's clock into dates. */
-export function federationService(
-  source: StatusSource,
-  dateOf: (clockMs: number) => Date,
-): Methods<FederationServiceDefinition> {
-  const { neighbours, links, router } = source.federation;
+/** From the most to the least hopeful. A peer's state is the best that any dispatcher sees. */
+const STATES = [
+  PeerState.PEER_STATE_UP,
+  PeerState.PEER_STATE_CONNECTING,
+  PeerState.PEER_STATE_DOWN,
+  PeerState.PEER_STATE_WAITING,
+];
 
-  function stateOf({ address, connect }: PeerConfig): PeerState {
-    if (neighbours.linkTo(address)) return PeerState.PEER_STATE_UP;
-    if (links.isConnecting(address)) return PeerState.PEER_STATE_CONNECTING;
-    return connect ? PeerState.PEER_STATE_DOWN : PeerState.PEER_STATE_WAITING;
+/** What this dispatcher alone sees of the peers. */
+export function describeOwnLinks({ config, federation }: StatusSource): Omit<LinksHeld, "instance"> {
+  const versions: LinksHeld["versions"] = {};
+  for (const { address } of config.peers) {
+    const link = federation.neighbours.linkTo(address);
+    if (link) versions[address] = link.connection.link.version;
   }
+  return { peers: config.peers.map((peer) => describePeer(peer, federation)), versions };
+}
 
-  function describeLink({ connection: { wire }, isDialled, sinceMs, pacer }: PeerLink): PeerLinkStatus {
-    return {
-      remoteAddress: wire.remoteAddress,
-      dialled: isDialled,
-      tls: wire.isSecure,
-      since: dateOf(sinceMs),
-      queuedPackets: pacer.queuedPackets,
-      queuedBytes: pacer.queuedBytes.reduce((sum, bytes) => sum + bytes),
-      roundTripMs: pacer.roundTripMs,
-    };
-  }
+function describePeer(peer: PeerConfig, federation: Federation): Peer {
+  const { neighbours } = federation;
+  return {
+    address: peer.address,
+    platform: peer.kind === "platform",
+    state: stateOf(peer, federation),
+    connect: peer.connect ? formatEndpoint(peer.connect) : "",
+    allow: peer.allow,
+    links: neighbours.linksOf(peer.address).map(describeLink),
+    lastError: neighbours.lastErrorOf(peer.address),
+  };
+}
 
-  function describePeer(peer: PeerConfig): Peer {
-    return {
-      address: peer.address,
-      platform: peer.kind === "platform",
-      state: stateOf(peer),
-      connect: peer.connect ? formatEndpoint(peer.connect) : "",
-      allow: peer.allow,
-      links: neighbours.linksOf(peer.address).map(describeLink),
-      lastError: neighbours.lastErrorOf(peer.address),
-    };
-  }
+function stateOf({ address, connect }: PeerConfig, { neighbours, links }: Federation): PeerState {
+  if (neighbours.linkTo(address)) return PeerState.PEER_STATE_UP;
+  if (links.isConnecting(address)) return PeerState.PEER_STATE_CONNECTING;
+  return connect ? PeerState.PEER_STATE_DOWN : PeerState.PEER_STATE_WAITING;
+}
+
+function describeLink({ connection: { wire }, isDialled, since, pacer }: PeerLink): PeerLinkStatus {
+  return {
+    remoteAddress: wire.remoteAddress,
+    dialled: isDialled,
+    tls: wire.isSecure,
+    since,
+    queuedPackets: pacer.queuedPackets,
+    queuedBytes: pacer.queuedBytes.reduce((sum, bytes) => sum + bytes),
+    roundTripMs: pacer.roundTripMs,
+  };
+}
+
+function mergeViews(own: Peer, others: Peer[]): Peer {
+  const views = [own, ...others];
+  return {
+    ...own,
+    state: STATES.find((state) => views.some((view) => view.state === state)) ?? own.state,
+    links: views.flatMap(({ links }) => links),
+    lastError: views.find(({ lastError }) => lastError !== "")?.lastError ?? "",
+  };
+}
+
+/** The API's view of the links and routes, over all of the node's dispatchers. */
+export function federationService(source: StatusSource): Methods<FederationServiceDefinition> {
+  const { neighbours, siblings, router } = source.federation;
 
   return {
     async listPeers() {
-      const { address, topology, peers, routes } = source.config;
+      const { address, topology, routes } = source.config;
+      const peers = describeOwnLinks(source).peers.map((own) =>
+        mergeViews(own, siblings.viewsOf(own.address)),
+      );
       const shownRoutes = routes.map(({ to, via }) => ({ to: to === "default" ? undefined : to, via }));
-      return { address, topology, peers: peers.map(describePeer), routes: shownRoutes };
+      return { address, topology, peers, routes: shownRoutes };
     },
 
     async explainRoute({ address }) {
@@ -74,7 +104,7 @@ export function federationService(
       const choice = router.table.choose(address);
       const hops = path.hops.map((via) => ({
         via,
-        up: neighbours.linkTo(via) !== undefined,
+        up: neighbours.isUp(via),
         failedLately: router.table.hasFailedLately(address, via),
       }));
       return {

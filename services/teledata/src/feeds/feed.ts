@@ -23,11 +23,8 @@ export interface Circumstances {
   head: number;
   isPaused: boolean;
   hasResend: boolean;
-}
-
-export interface FeedError {
-  cause: string;
-  atMs: number;
+  /** One process at a time runs a feed. The others only show it. */
+  isOwned: boolean;
 }
 
 /**
@@ -39,8 +36,6 @@ export class Feed {
   readonly progress: Progress;
   readonly selection: Selection;
   circumstances: Circumstances;
-  lastError: FeedError | undefined;
-  isFailing = false;
   readonly #ports: FeedPorts;
   readonly #shipper: Shipper;
   readonly #saver: ProgressSaver;
@@ -65,17 +60,22 @@ export class Feed {
       onDelivered: (count) => this.#noteDelivery(count),
       onFailure: (cause) => this.#noteFailure(cause),
     });
+    if (!circumstances.isOwned) return;
     void this.#runLane(() => this.#sendAlarms());
     void this.#runLane(() => this.#sendLive());
     void this.#runLane(() => this.#sendBacklog());
     void this.#runLane(() => this.#sendResend());
   }
 
+  get isFailing(): boolean {
+    return this.progress.trouble?.isOver === false;
+  }
+
   /** Call it often: it also saves progress. */
-  update(change: Partial<Circumstances>): void {
+  update(change: Partial<Omit<Circumstances, "isOwned">>): void {
     const before = this.circumstances;
     const { head, isPaused, hasResend } = { ...before, ...change };
-    this.circumstances = { head: Math.max(head, before.head), isPaused, hasResend };
+    this.circumstances = { head: Math.max(head, before.head), isPaused, hasResend, isOwned: before.isOwned };
     this.#wasInterrupted ||= isPaused;
     this.#saver.saveIfDue();
     if (head > before.head || isPaused !== before.isPaused || hasResend) this.#wake();
@@ -179,7 +179,7 @@ export class Feed {
   #noteDelivery(count: number): void {
     if (this.#isStopped) return;
     if (this.isFailing) this.#ports.log.info({ feed: this.plan.name }, "the feed is delivering again");
-    this.isFailing = false;
+    if (this.progress.trouble) this.progress.trouble.isOver = true;
     this.progress.delivered += count;
     this.#saver.changed({ hasSent: false });
   }
@@ -188,8 +188,8 @@ export class Feed {
     if (this.#isStopped) return;
     if (!this.isFailing)
       this.#ports.log.warn({ feed: this.plan.name, cause }, "the feed cannot deliver; it keeps trying");
-    this.isFailing = true;
-    this.lastError = { cause, atMs: this.#ports.dateMs() };
+    this.progress.trouble = { cause, atMs: this.#ports.dateMs(), isOver: false };
+    this.#saver.changed({ hasSent: false });
     this.#wasInterrupted = true;
   }
 

@@ -36,7 +36,16 @@ export interface ResendChunk {
   commit(delivered: number): Promise<void>;
 }
 
+/** A feed's last failure. */
+export interface Trouble {
+  cause: string;
+  atMs: number;
+  /** Something has been delivered since. */
+  isOver: boolean;
+}
+
 export interface Progress {
+  trouble?: Trouble | undefined;
   cursor: Cursor;
   delivered: number;
 }

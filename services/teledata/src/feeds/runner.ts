@@ -3,7 +3,7 @@ import { type Config, type FeedPlan, findPath, planFeeds, planHomeFeed } from "@
 import { Feed } from "./feed.ts";
 import type { FeedPorts, Progress } from "./ports.ts";
 
-/** How often pauses and resends that another process was asked for are noticed. */
+/** How often leases are renewed, and pauses and resends that another process was asked for are noticed. */
 const REFRESH_MS = 1000;
 
 /** A feed's durable state. It outlives the feed's removal from the config, and resumes if the feed comes back. */
@@ -11,6 +11,8 @@ export interface FeedRow {
   name: string;
   /** Set for a home feed. */
   home: number | null;
+  /** By this process. */
+  isOwned: boolean;
   isPaused: boolean;
   hasResend: boolean;
   progress: Progress;
@@ -19,7 +21,9 @@ export interface FeedRow {
 export interface FeedStore {
   /** Feeds that are new start at the journal's head. */
   create(feeds: { name: string; home: number | null }[]): Promise<void>;
-  list(): Promise<FeedRow[]>;
+  /** Takes or renews the lease of each named feed that no other process has, and lists all feeds. */
+  claim(names: string[]): Promise<FeedRow[]>;
+  release(): Promise<void>;
   head(): Promise<number>;
 }
 
@@ -78,6 +82,7 @@ export class FeedRunner {
     this.#isStopped = true;
     await this.#turn;
     await Promise.all([...this.feeds.values()].map((feed) => feed.stop()));
+    if (this.feeds.size > 0) await this.#store.release();
   }
 
   async #refresh(): Promise<void> {
@@ -85,18 +90,26 @@ export class FeedRunner {
     await this.prepare([]);
     this.#refreshedAtMs = this.#ports.clock.nowMs();
     await this.#stopOutdated();
-    const rows = await this.#store.list();
+    const rows = await this.#store.claim([...this.#plans().keys()]);
     const head = await this.#store.head();
     for (const { home } of rows) if (home !== null) this.#homes.add(home);
 
     const plans = this.#plans();
-    for (const { name, progress, isPaused, hasResend } of rows) {
-      const plan = plans.get(name);
-      const circumstances = { head, isPaused, hasResend };
-      if (plan && !this.feeds.has(name))
-        this.feeds.set(name, new Feed(plan, progress, circumstances, this.#ports));
-      else this.feeds.get(name)?.update(circumstances);
+    for (const row of rows) {
+      const plan = plans.get(row.name);
+      if (plan) this.#follow(plan, row, head);
     }
+  }
+
+  /** A feed that is not this process's own is made afresh each time, from what its owner has saved. */
+  #follow(plan: FeedPlan, { progress, isPaused, hasResend, isOwned }: FeedRow, head: number): void {
+    const feed = this.feeds.get(plan.name);
+    if (isOwned && feed?.circumstances.isOwned) {
+      feed.update({ head, isPaused, hasResend });
+      return;
+    }
+    void feed?.stop();
+    this.feeds.set(plan.name, new Feed(plan, progress, { head, isPaused, hasResend, isOwned }, this.#ports));
   }
 
   async #stopOutdated(): Promise<void> {

@@ -29,7 +29,8 @@ export function feedService(runner: FeedRunner, database: Queryable): Methods<Fe
   }
 
   async function describe(feed: Feed): Promise<FeedStatus> {
-    const { plan, lastError } = feed;
+    const { plan } = feed;
+    const lastError = feed.progress.trouble;
     const debt = await measureDebt(feed);
     return {
       name: plan.name,

@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { patienceMsOf } from "@apnk/config";
 import { FORWARD_START_WITHIN_MS, isUnavailable } from "@apnk/contracts";
 import { RelayServiceDefinition } from "@apnk/contracts/bus";
@@ -32,14 +33,15 @@ export async function startFeeds(context: ServiceContext, database: Database): P
   const { config, bus, log, monitor } = context;
   const directory = openDirectory(bus);
   const timeoutMs = FORWARD_START_WITHIN_MS + patienceMsOf(config) + FORWARD_SLACK_MS;
-  const runner = new FeedRunner(config, feedStore(database), {
+  const owner = { name: randomUUID(), isFit: () => bus.connected };
+  const runner = new FeedRunner(config, feedStore(database, owner), {
     ownAddress: config.address,
     readJournal: (query) => readJournal(database, query),
     readResend: (feed) => readResend(database, feed),
-    saveProgress: (feed, progress) => saveProgress(database, feed, progress),
+    saveProgress: (feed, progress) => saveProgress(database, owner, feed, progress),
     setAside: (feed, refused) => setAside(database, feed, refused),
     lookUp: (unitIds) => directory.lookUp(unitIds),
-    forward: bus.client(RelayServiceDefinition, { timeoutMs }).forward,
+    forward: bus.client(RelayServiceDefinition, { timeoutMs, watchServer: true }).forward,
     maxRequestBytes: () => bus.maxBodyBytes,
     dateMs: Date.now,
     clock: systemClock,

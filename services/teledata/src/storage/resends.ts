@@ -81,13 +81,14 @@ export async function readResend(database: Queryable, feed: string): Promise<Res
     const { unitId, time, digest } = records.at(-1) ?? after;
     await database.query(
       `UPDATE teledata.resends SET after = $2, examined = examined + $3, delivered = delivered + $4, state = $5
-       WHERE id = $1 AND ${UNFINISHED}`,
+       WHERE id = $1 AND ${UNFINISHED} AND after IS NOT DISTINCT FROM $6`,
       [
         job?.id,
         { unitId, time, digest },
         records.length,
         delivered,
         records.length < CHUNK_RECORDS ? "done" : "running",
+        job?.after,
       ],
     );
   }

@@ -69,6 +69,9 @@ export const schema: Schema = {
         name text PRIMARY KEY,
         home integer,
         paused boolean NOT NULL DEFAULT false,
+        owner text,
+        owned_until timestamptz NOT NULL DEFAULT '-infinity',
+        trouble jsonb,
         cursor jsonb NOT NULL,
         delivered bigint NOT NULL DEFAULT 0
       );

@@ -1,8 +1,10 @@
 import type { PeerConfig } from "@apnk/config";
 import type { LinkSettings } from "@apnk/link";
+import type { Lease } from "@apnk/runtime";
 import type { CloseReason } from "../../connection/close-reasons.ts";
 import type { ConnectionContext } from "../../connection/connection.ts";
 import type { Wire, WireListener } from "../../connection/wire.ts";
+import type { Siblings } from "../siblings/siblings.ts";
 import { DialledSession } from "./dialled-session.ts";
 import type { Neighbours } from "./neighbours.ts";
 import type { PeerHost } from "./peer-host.ts";
@@ -19,23 +21,26 @@ export interface DiallerContext {
   linkSettings(peer: PeerConfig): LinkSettings;
   connections: ConnectionContext;
   neighbours: Neighbours;
+  siblings: Siblings;
   host: PeerHost;
 }
 
-/** Keeps one peer dialled. */
+/** Keeps one peer dialled, while this dispatcher owns that peer's lease. */
 export class Dialler {
   /** Replaced when the config is reloaded. */
   peer: PeerConfig;
   readonly #context: DiallerContext;
+  readonly #lease: Lease;
   #session: DialledSession | undefined;
   #isDialling = false;
-  #isStopped = false;
   #dialAtMs = Number.NEGATIVE_INFINITY;
   #failures = 0;
 
   constructor(peer: PeerConfig, context: DiallerContext) {
     this.peer = peer;
     this.#context = context;
+    const onLost = (): void => this.#session?.connection.close("handedOver");
+    this.#lease = context.siblings.contend(`peer-${peer.address}`, { onLost });
   }
 
   get isConnecting(): boolean {
@@ -47,11 +52,11 @@ export class Dialler {
     session?.connection.tick(nowMs);
     if (session?.link && nowMs - session.link.sinceMs > this.#context.reconnectMs) this.#failures = 0;
     if (this.#yieldsToInbound()) session?.connection.close("doubled");
-    else if (!this.isConnecting && nowMs >= this.#dialAtMs) void this.#dial();
+    else if (this.#lease.isHeld && !this.isConnecting && nowMs >= this.#dialAtMs) void this.#dial();
   }
 
   stop(reason: CloseReason): void {
-    this.#isStopped = true;
+    void this.#lease.stop();
     this.#session?.connection.close(reason);
   }
 
@@ -59,15 +64,13 @@ export class Dialler {
   #yieldsToInbound(): boolean {
     const { address, kind } = this.peer;
     const { ownAddress, neighbours } = this.#context;
-    return (
-      kind === "node" && ownAddress > address && neighbours.linksOf(address).some((link) => !link.isDialled)
-    );
+    return kind === "node" && ownAddress > address && neighbours.hasDialledIn(address);
   }
 
   async #dial(): Promise<void> {
     this.#isDialling = true;
     try {
-      await this.#context.dial(this.peer, (wire) => (this.#isStopped ? undefined : this.#open(wire)));
+      await this.#context.dial(this.peer, (wire) => (this.#lease.isHeld ? this.#open(wire) : undefined));
     } catch (error) {
       const cause = `cannot connect: ${error instanceof Error ? error.message : error}`;
       const isNews = cause !== this.#context.neighbours.lastErrorOf(this.peer.address);

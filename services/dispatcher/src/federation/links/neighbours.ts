@@ -1,9 +1,28 @@
+import type { Siblings } from "../siblings/siblings.ts";
 import type { PeerLink } from "./peer-link.ts";
 
-/** The links that are up, by peer. A peer may have several: a relay's, or one dialled from each end. */
+/** This dispatcher's links, by peer. A peer may have several: a relay's, or one dialled from each end. */
 export class Neighbours {
   readonly #links = new Map<number, PeerLink[]>();
   readonly #lastErrors = new Map<number, string>();
+  readonly #siblings: Siblings;
+
+  constructor(siblings: Siblings) {
+    this.#siblings = siblings;
+  }
+
+  /** On this dispatcher or another. */
+  isUp(address: number): boolean {
+    return this.linksOf(address).length > 0 || this.#siblings.holderOf(address) !== undefined;
+  }
+
+  /** Whether the peer has dialled any dispatcher of this node. */
+  hasDialledIn(address: number): boolean {
+    const isHere = this.linksOf(address).some(({ isDialled }) => !isDialled);
+    return (
+      isHere || this.#siblings.viewsOf(address).some(({ links }) => links.some(({ dialled }) => !dialled))
+    );
+  }
 
   all(): PeerLink[] {
     return [...this.#links.values()].flat();
@@ -21,11 +40,13 @@ export class Neighbours {
 
   add(link: PeerLink): void {
     this.#links.set(link.address, [...this.linksOf(link.address), link]);
+    this.#siblings.linksChanged();
   }
 
   remove(link: PeerLink): void {
     const others = this.linksOf(link.address).filter((other) => other !== link);
     this.#links.set(link.address, others);
+    this.#siblings.linksChanged();
   }
 
   lastErrorOf(address: number): string {

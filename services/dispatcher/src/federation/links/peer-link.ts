@@ -4,6 +4,7 @@ import type { Connection } from "../../connection/connection.ts";
 
 export interface PeerLinkSettings {
   nowMs(): number;
+  dateMs(): number;
   keepAliveMs: number;
   patienceMs: number;
 }
@@ -14,7 +15,9 @@ export class PeerLink {
   peer: PeerConfig;
   readonly connection: Connection;
   readonly isDialled: boolean;
+  /** By the dispatcher's clock, and as a date. */
   readonly sinceMs: number;
+  readonly since: Date;
   readonly pacer: Pacer;
 
   constructor(peer: PeerConfig, connection: Connection, isDialled: boolean, settings: PeerLinkSettings) {
@@ -24,6 +27,7 @@ export class PeerLink {
     this.connection = connection;
     this.isDialled = isDialled;
     this.sinceMs = nowMs();
+    this.since = new Date(settings.dateMs());
     // A platform gets only this node's own packets, whose confirmations pace them already.
     this.pacer = new Pacer(
       { isPaced: peer.kind === "node", keepAliveMs, patienceMs },

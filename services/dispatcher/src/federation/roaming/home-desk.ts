@@ -7,7 +7,7 @@ import {
   Service,
   type Subrecord,
 } from "@apnk/egts";
-import { subrecordsOf } from "@apnk/link";
+import { type ReceivedPacket, subrecordsOf } from "@apnk/link";
 import type { Receipt } from "../../connection/receipt.ts";
 import type { Decision } from "../../login/decision.ts";
 import type { Doorman } from "../../login/doorman.ts";
@@ -35,12 +35,23 @@ export class HomeDesk {
     this.#dependencies = dependencies;
   }
 
+  /** Takes the verdicts in a packet, and says whether it had any. */
+  hearVerdicts(packet: ReceivedPacket, from: number): boolean {
+    let hasVerdicts = false;
+    for (const record of packet.records.filter(isAuthRecord)) {
+      const subrecords = subrecordsOf(packet, record) ?? [];
+      hasVerdicts ||= subrecords.some(({ kind }) => kind === "resultCode" || kind === "authParams");
+      this.#dependencies.queries.receive(from, Number(record.oid), record.evid, subrecords);
+    }
+    return hasVerdicts;
+  }
+
+  /** Answers the questions in a packet, and confirms its AUTH records. */
   async take(receipt: Receipt, from: number): Promise<void> {
     const { packet } = receipt;
     const handled = packet.records.map(async (record, index) => {
       if (!isAuthRecord(record)) return;
       const subrecords = subrecordsOf(packet, record) ?? [];
-      this.#dependencies.queries.receive(from, Number(record.oid), record.evid, subrecords);
       receipt.settle(index, await this.#answerQuestion(record, subrecords, from));
     });
     await Promise.all(handled);

@@ -51,15 +51,11 @@ export class Router {
     return "hop" in choice ? { hop: choice.hop, bytes: withTtl(frame.bytes, route.ttl - 1) } : choice;
   }
 
-  /** Remembers one of this node's own packets, to know it again should a routing loop bring it back. */
-  noteOwn(frame: Frame, { pra, rca, ttl }: Route, hop: number): void {
-    this.#trails.leave(pra, frame.header.pid, {
-      rca,
-      ttl,
-      fingerprint: fingerprintOf(frame),
-      from: undefined,
-      to: hop,
-    });
+  /** Remembers a packet that `passOn` has not seen here: this node's own, or one that another dispatcher routed. */
+  noteDeparture(frame: Frame, { pra, rca, ttl }: Route, from: number | undefined, hop: number): void {
+    const { pid } = frame.header;
+    const trail = { rca, ttl, fingerprint: fingerprintOf(frame), from, to: hop };
+    if (!isLoopOf(this.#trails.find(pra, pid), trail)) this.#trails.leave(pra, pid, trail);
   }
 
   #routeData(frame: Frame, route: Route, from: PeerConfig): Choice {
@@ -67,7 +63,7 @@ export class Router {
     const fingerprint = fingerprintOf(frame);
     const earlier = this.#trails.find(pra, frame.header.pid);
     // A packet that a loop brings back was admitted the first time round, and goes on until its TTL ends it.
-    const hasLooped = earlier?.rca === rca && earlier.fingerprint === fingerprint && ttl < earlier.ttl;
+    const hasLooped = earlier !== undefined && isLoopOf(earlier, { rca, ttl, fingerprint });
     const mayPass = this.#mayTransit(from, pra);
     if (!mayPass && !(hasLooped && from.allow.includes("transit")))
       return { refusal: ResultCode.routeDenied };
@@ -111,6 +107,10 @@ export class Router {
       ? { refusal: ResultCode.routeNotFound }
       : this.table.choose(rca);
   }
+}
+
+function isLoopOf(earlier: Trail | undefined, later: Pick<Trail, "rca" | "ttl" | "fingerprint">): boolean {
+  return earlier?.rca === later.rca && earlier.fingerprint === later.fingerprint && later.ttl < earlier.ttl;
 }
 
 function fingerprintOf({ header, bytes }: Frame): string {

@@ -13,6 +13,8 @@ import {
 import type { Neighbours } from "../links/neighbours.ts";
 import type { PeerLink } from "../links/peer-link.ts";
 import { isPathFailure, type Router } from "../routing/router.ts";
+import { joinRecords, toOutcome } from "../siblings/consignments.ts";
+import type { Holder, Siblings } from "../siblings/siblings.ts";
 
 /** The round trip includes the destination's commit, hence the generous delay. */
 const WINDOW = { leastBytes: 32 * 1024, mostBytes: 512 * 1024, queueingMs: 1000 };
@@ -26,6 +28,8 @@ export interface Consignment {
   records(version: ProtocolVersion): OutgoingRecord[];
   /** If it has not left by then, it is given back with EGTS_PC_IN_PROGRESS. */
   sendByMs: number;
+  /** Set when another dispatcher has chosen the hop, because this one holds its link. */
+  hop?: number;
   done(outcome: Outcome): void;
 }
 
@@ -35,6 +39,7 @@ export interface CourierContext extends ResendTimers {
   nowMs(): number;
   router: Router;
   neighbours: Neighbours;
+  siblings: Siblings;
 }
 
 /** Gets this node's own packets to one destination, and its answers back: the end-to-end half of annex 6, 2.3. */
@@ -57,6 +62,10 @@ export class Courier {
   send(consignment: Consignment): void {
     this.#queue.push(consignment.priority, consignment);
     this.#pump();
+  }
+
+  awaits(pid: number): boolean {
+    return [...this.#senders.values()].some((sender) => sender.awaits(pid));
   }
 
   /** An answer of the destination itself. */
@@ -101,36 +110,71 @@ export class Courier {
   }
 
   #dispatch(consignment: Consignment): void {
-    const { router, neighbours, ownAddress, ttl, nowMs } = this.#context;
-    const choice = router.table.choose(this.#destination);
-    const link = "hop" in choice ? neighbours.linkTo(choice.hop) : undefined;
-    if (!link) {
-      consignment.done({
-        result: "refusal" in choice ? choice.refusal : ResultCode.routeClosed,
-        statuses: [],
-      });
+    const { router, neighbours, siblings } = this.#context;
+    const choice =
+      consignment.hop === undefined ? router.table.choose(this.#destination) : { hop: consignment.hop };
+    if ("refusal" in choice) {
+      consignment.done({ result: choice.refusal, statuses: [] });
       return;
     }
+    const link = neighbours.linkTo(choice.hop);
+    const holder = link || consignment.hop !== undefined ? undefined : siblings.holderOf(choice.hop);
+    if (link) this.#sendOver(link, consignment);
+    else if (holder) this.#sendThrough(holder, choice.hop, consignment);
+    else consignment.done({ result: ResultCode.routeClosed, statuses: [] });
+  }
 
+  #sendOver(link: PeerLink, consignment: Consignment): void {
+    const { ownAddress, ttl, nowMs } = this.#context;
     const { priority } = consignment;
     const { version } = link.connection.link;
     const records = consignment.records(version);
     const route = link.peer.kind === "node" ? { pra: ownAddress, rca: this.#destination, ttl } : undefined;
-    const bytes = records.reduce((sum, { data }) => sum + Math.max(data.length, LEAST_BYTES_PER_RECORD), 0);
     const sentAtMs = nowMs();
-    this.#window.sent(bytes);
+    const onSettled = this.#track(consignment, records, (result) => this.#avoid(link, result, sentAtMs));
     this.#senderOver(link).send(
       { priority, route, records },
       version,
       this.#transmitter(link, priority, route),
-      (outcome) => {
-        if (outcome.result === ResultCode.ok) this.#window.answered(bytes, sentAtMs, nowMs());
-        else this.#window.lost(bytes);
-        if (isPathFailure(outcome.result)) this.#avoid(link, outcome.result, sentAtMs);
-        consignment.done(outcome);
-        this.#pump();
-      },
+      onSettled,
     );
+  }
+
+  #sendThrough(holder: Holder, hop: number, consignment: Consignment): void {
+    const destination = this.#destination;
+    const { priority } = consignment;
+    const { version } = holder;
+    const records = consignment.records(version);
+    const onSettled = this.#track(consignment, records, () =>
+      this.#context.router.table.noteFailure(destination, hop),
+    );
+    const request = {
+      destination,
+      hop,
+      priority,
+      records: joinRecords(records, version),
+      protocolVersion: version,
+    };
+    void holder.send(request).then((response) => onSettled(toOutcome(response)));
+  }
+
+  /** Counts a packet against the window, and gives what to call with its outcome. */
+  #track(
+    consignment: Consignment,
+    records: OutgoingRecord[],
+    onPathFailure: (result: number) => void,
+  ): (outcome: Outcome) => void {
+    const { nowMs } = this.#context;
+    const bytes = records.reduce((sum, { data }) => sum + Math.max(data.length, LEAST_BYTES_PER_RECORD), 0);
+    const sentAtMs = nowMs();
+    this.#window.sent(bytes);
+    return (outcome) => {
+      if (outcome.result === ResultCode.ok) this.#window.answered(bytes, sentAtMs, nowMs());
+      else this.#window.lost(bytes);
+      if (isPathFailure(outcome.result)) onPathFailure(outcome.result);
+      consignment.done(outcome);
+      this.#pump();
+    };
   }
 
   #senderOver(link: PeerLink): Sender {
@@ -143,7 +187,8 @@ export class Courier {
   #transmitter(link: PeerLink, priority: Priority, route: Route | undefined): Transmit {
     return (bytes, written) => {
       const header = readHeader(bytes);
-      if (header && route) this.#context.router.noteOwn({ header, bytes }, route, link.address);
+      if (header && route)
+        this.#context.router.noteDeparture({ header, bytes }, route, undefined, link.address);
       // A packet that is dropped is settled by `onLinkDown`.
       link.pacer.push({ priority, bytes, written, dropped: () => {} });
     };

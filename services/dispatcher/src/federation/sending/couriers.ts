@@ -26,6 +26,16 @@ export class Couriers {
     return courier;
   }
 
+  /** Whether a routed answer is to a packet that this dispatcher sent. */
+  awaits(speaker: number, { response }: Answer): boolean {
+    return response !== undefined && (this.#couriers.get(speaker)?.awaits(response.rpid) ?? false);
+  }
+
+  /** An answer that came to another dispatcher. */
+  receiveStray(speaker: number, answer: Answer): void {
+    this.#couriers.get(speaker)?.receive(answer);
+  }
+
   /** `speaker` is the address that the packet rightly speaks for, if any. */
   receive(link: PeerLink, { header }: ReceivedPacket, answer: Answer, speaker: number | undefined): void {
     const isRouted = header.route !== undefined;
