@@ -69,7 +69,7 @@ describe.concurrent("RESULT_CODE", () => {
     expect(await staysOpen(party)).toBe(true);
   });
 
-  it.fails("may be confirmed with RTE=1 by a terminal that routes every packet", async ({ expect }) => {
+  it("may be confirmed with RTE=1 by a terminal that routes every packet", async ({ expect }) => {
     const party = await scene.connect();
     const route = { pra: 0, rca: 1, ttl: 3 };
     party.onPacket = ({ pid, records: [{ rn }] }) => {

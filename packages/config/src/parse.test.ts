@@ -104,7 +104,7 @@ describe("an error names the line and the key", () => {
     ]);
   });
 
-  it.fails("of an empty list of NATS servers", () => {
+  it("of an empty list of NATS servers", () => {
     expect(errorOf("servers:\n  nats: []")).toContain("apnk.yaml:2: servers.nats");
   });
 
@@ -160,7 +160,7 @@ describe("a secret is not quoted in an error", () => {
     expect(message).not.toContain("hunter2");
   });
 
-  it.fails("when the space after its key is missing", () => {
+  it("when the space after its key is missing", () => {
     expect(errorOf("peers: [{ address: 2, password:hunter2 }]")).not.toContain("hunter2");
   });
 });

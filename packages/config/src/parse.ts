@@ -66,7 +66,12 @@ function valuesOf(document: Document, name: string): unknown {
 function problemsOf(issue: z.core.$ZodIssue): Problem[] {
   const { path, message } = issue;
   if (issue.code !== "unrecognized_keys") return [{ path, message }];
-  return issue.keys.map((key) => ({ path: [...path, key], message }));
+  // With no space after its colon, a key runs on into its value, which may be a secret.
+  const unspaced = "needs a space after its colon";
+  return issue.keys.map((key) => ({
+    path: [...path, key.replace(/:.*/s, "")],
+    message: key.includes(":") ? unspaced : message,
+  }));
 }
 
 /** Where the key is written or, when it is not, the nearest section that is. */

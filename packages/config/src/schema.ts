@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { feed, nodeAddress, peer, route, topology } from "./federation/schema.ts";
-import { endpoint, integer, list, oneOf, seconds, section, text, url } from "./values.ts";
+import { endpoint, integer, list, nonEmptyList, oneOf, seconds, section, text, url } from "./values.ts";
 
 const egtsListener = z.preprocess(
   (input) => (typeof input === "string" ? { at: input } : input),
@@ -12,7 +12,7 @@ const egtsListener = z.preprocess(
 );
 
 const listen = section({
-  egts: list(egtsListener).prefault("127.0.0.1:4629"),
+  egts: nonEmptyList(egtsListener).prefault("127.0.0.1:4629"),
   http: endpoint().prefault("127.0.0.1:8080"),
   grpc: endpoint().prefault("127.0.0.1:50051"),
 });
@@ -54,7 +54,7 @@ const teledata = section({
 });
 
 const servers = section({
-  nats: list(url("nats", "tls")).optional(),
+  nats: nonEmptyList(url("nats", "tls")).optional(),
   redis: url("redis", "rediss").optional(),
   postgres: url("postgres", "postgresql").optional(),
 });

@@ -91,6 +91,10 @@ export function list<Item>(item: z.ZodType<Item>): z.ZodType<Item[]> {
   return z.preprocess((input) => (Array.isArray(input) ? input : [input]), z.array(item));
 }
 
+export function nonEmptyList<Item>(item: z.ZodType<Item>): z.ZodType<Item[]> {
+  return list(item).refine((items) => items.length > 0, "must not be an empty list");
+}
+
 /** A mapping in which an unknown key is an error. */
 export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
   const keys = Object.keys(shape).join(", ");

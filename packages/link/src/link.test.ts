@@ -47,6 +47,7 @@ describe("Link", () => {
 
   it("does not take another node's routed answer for an answer on this link", () => {
     const { link, hear } = setUp(AS_NODE);
+    link.isBetweenNodes = true;
     const outcomes = [];
     link.sendAuth([{ kind: "resultCode", result: 0 }], ({ result }) => outcomes.push(result));
     const confirmation = wire.record({ rn: 1 }, wire.recordResponse(1));

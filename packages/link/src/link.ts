@@ -51,6 +51,8 @@ export class Link implements Responder {
   version: ProtocolVersion;
   /** BS: the largest packet that the other side can receive. */
   bufferSize: number = MAX_PACKET_BYTES;
+  /** Set once the other side is known to be a node that routes. */
+  isBetweenNodes = false;
   readonly numbering: Numbering = { pid: new Counter(1), rn: new Counter(1) };
   readonly recordFlags: number;
   readonly #node: LinkSettings["node"];
@@ -101,7 +103,7 @@ export class Link implements Responder {
       return { kind: "rejected", error, frame };
     }
     // Between nodes, a routed answer belongs to whoever sent the routed packet, not to the link.
-    const isForLink = frame.header.route === undefined || this.#node === undefined;
+    const isForLink = frame.header.route === undefined || !this.isBetweenNodes;
     if (packet.answer && isForLink) this.#sender.receive(packet.answer);
     return { kind: "packet", packet };
   }

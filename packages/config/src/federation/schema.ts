@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { endpoint, integer, list, oneOf, section, subnet, text } from "../values.ts";
+import { endpoint, integer, list, nonEmptyList, oneOf, section, subnet, text } from "../values.ts";
 
 export const nodeAddress = integer(0, 65535);
 const uint32 = integer(0, 0xffff_ffff);
@@ -52,7 +52,7 @@ export const route = section({
   to: z.union([z.literal("default"), nodeAddress], {
     error: "must be an address from 0 to 65535, or default",
   }),
-  via: list(nodeAddress).refine((hops) => hops.length > 0, "must name at least one peer"),
+  via: nonEmptyList(nodeAddress),
 });
 
 export const feed = section({

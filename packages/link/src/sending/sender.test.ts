@@ -114,7 +114,7 @@ describe("a party that gives only bare RESPONSE packets", () => {
     expect([second.outcomes, second.copies.length]).toEqual([[], 2]);
   });
 
-  it.fails("is no longer believed after a confirmation that came late", () => {
+  it("is no longer believed after a confirmation that came late", () => {
     const { send, hear, pass } = setUp();
     const first = send(1);
     hear(response(first.pid));
@@ -214,7 +214,7 @@ describe("PID and RN", () => {
     expect(send(1).pid).toBe(2);
   });
 
-  it.fails("are not sought for ever when every PID is awaited", () => {
+  it("are not sought for ever when every PID is awaited", () => {
     let taken = 0;
     const watched = {
       take() {

@@ -33,6 +33,9 @@ export interface OutgoingPacket {
   mayResend?: () => boolean;
 }
 
+/** Far more than any window, and far fewer than there are PIDs. */
+const MAX_FLIGHTS = 4096;
+
 /** Some platforms confirm each record; others only ever answer the packet. */
 type AnswerStyle = "unknown" | "records" | "packets";
 
@@ -67,6 +70,10 @@ export class Sender {
     transmit: Transmit,
     onSettled: (outcome: Outcome) => void,
   ): void {
+    if (this.#flights.size >= MAX_FLIGHTS) {
+      onSettled({ result: ResultCode.noResources, statuses: [] });
+      return;
+    }
     const pid = this.#freePid();
     const firstRn = this.#numbering.rn.take(records.length);
     const parts = records.map(({ flags, oid, evid, time, sourceService, recipientService, data }, index) => {
@@ -94,11 +101,11 @@ export class Sender {
   receive({ response, confirmations }: Answer): void {
     const named = response && this.#flights.get(response.rpid);
     const confirmed = new Set<Flight>();
+    if (confirmations.length > 0) this.#style = "records";
     let flight = named;
     for (const { rn, status } of confirmations) {
       if (!flight?.has(rn)) flight = this.#findByRecord(rn, named, response !== undefined);
       if (!flight) continue;
-      this.#style = "records";
       flight.confirm(rn, status);
       confirmed.add(flight);
     }

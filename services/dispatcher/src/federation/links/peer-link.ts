@@ -23,6 +23,7 @@ export class PeerLink {
   constructor(peer: PeerConfig, connection: Connection, isDialled: boolean, settings: PeerLinkSettings) {
     const { nowMs, keepAliveMs, patienceMs } = settings;
     const { link, wire } = connection;
+    link.isBetweenNodes = peer.kind === "node";
     this.peer = peer;
     this.connection = connection;
     this.isDialled = isDialled;
