@@ -85,6 +85,9 @@ importers:
       '@apnk/msd':
         specifier: workspace:*
         version: link:../msd
+      '@apnk/packet-view':
+        specifier: workspace:*
+        version: link:../packet-view
       '@apnk/simulator':
         specifier: workspace:*
         version: link:../simulator
@@ -138,6 +141,19 @@ importers:
         version: link:../testkit
 
   packages/msd:
+    devDependencies:
+      '@apnk/testkit':
+        specifier: workspace:*
+        version: link:../testkit
+
+  packages/packet-view:
+    dependencies:
+      '@apnk/egts':
+        specifier: workspace:*
+        version: link:../egts
+      '@apnk/msd':
+        specifier: workspace:*
+        version: link:../msd
     devDependencies:
       '@apnk/testkit':
         specifier: workspace:*
@@ -261,6 +277,9 @@ importers:
       '@apnk/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime
+      '@apnk/tables':
+        specifier: workspace:*
+        version: link:../../packages/tables
       '@bufbuild/protobuf':
         specifier: ^2.17.0
         version: 2.17.0
@@ -292,6 +311,9 @@ importers:
       '@apnk/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime
+      '@apnk/tables':
+        specifier: workspace:*
+        version: link:../../packages/tables
     devDependencies:
       '@apnk/testkit':
         specifier: workspace:*
@@ -311,6 +333,9 @@ importers:
       '@apnk/link':
         specifier: workspace:*
         version: link:../../packages/link
+      '@apnk/packet-view':
+        specifier: workspace:*
+        version: link:../../packages/packet-view
       '@apnk/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime

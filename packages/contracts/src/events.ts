@@ -1,6 +1,9 @@
 import {
+  ConnectionsAsked,
+  ConnectionsListed,
   DispatcherAlive,
   DispatchersSought,
+  EntryLogged,
   LeaseClaimed,
   LinksHeld,
   RegistryChanged,
@@ -8,6 +11,8 @@ import {
   StrayAnswer,
   TokenRevoked,
   UnitsConnected,
+  WatchEnded,
+  WatchRenewed,
 } from "../generated/index.apnk.bus.v1.ts";
 import type { MessageCodec } from "./service.ts";
 
@@ -27,4 +32,9 @@ export const Events = {
   reloadAsked: { name: "ReloadAsked", type: ReloadAsked },
   tokenRevoked: { name: "TokenRevoked", type: TokenRevoked },
   unitsConnected: { name: "UnitsConnected", type: UnitsConnected },
+  watchRenewed: { name: "WatchRenewed", type: WatchRenewed },
+  watchEnded: { name: "WatchEnded", type: WatchEnded },
+  entryLogged: { name: "EntryLogged", type: EntryLogged },
+  connectionsAsked: { name: "ConnectionsAsked", type: ConnectionsAsked },
+  connectionsListed: { name: "ConnectionsListed", type: ConnectionsListed },
 } as const;

@@ -31,6 +31,8 @@ export interface LinkSettings extends ResendTimers {
 export interface LinkPorts {
   nowMs(): number;
   write(bytes: Uint8Array): void;
+  /** Sees each whole packet before anything is done about it. */
+  onFrame?(bytes: Uint8Array): void;
 }
 
 export type LinkEvent =
@@ -73,6 +75,11 @@ export class Link implements Responder {
     return this.#sender.deadlineMs;
   }
 
+  /** What has come and has not yet been polled as a packet. */
+  get unread(): Uint8Array {
+    return this.#framer.unread;
+  }
+
   receive(chunk: Uint8Array): void {
     this.#framer.push(chunk);
   }
@@ -87,6 +94,7 @@ export class Link implements Responder {
       return this.#break(error);
     }
     if (!frame) return undefined;
+    this.#ports.onFrame?.(frame.bytes);
     const { route } = frame.header;
     const isForOther = route !== undefined && this.#node !== undefined && route.rca !== this.#node.address;
     return isForOther ? { kind: "transit", frame } : this.open(frame);

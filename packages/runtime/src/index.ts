@@ -9,12 +9,19 @@ export type { Database, Queryable, Statement } from "./database/database.ts";
 export type { Schema } from "./database/migrate.ts";
 export { openDatabase } from "./database/open.ts";
 export { Directory, openDirectory } from "./directory.ts";
+export { findDisconnects, saveDisconnects } from "./disconnects.ts";
 export { type Lease, type LeaseListener, Leases } from "./leases.ts";
 export { listen, listenFailure } from "./listen.ts";
 export { createLog, type Log } from "./log.ts";
 export { MONITOR_PATHS, Monitor, type MonitorPath } from "./monitor.ts";
 export { observe } from "./observe.ts";
-export { findPresence, PRESENCE_RENEWAL_MS, type Presence, PresenceWriter } from "./presence.ts";
+export {
+  findDispatchers,
+  findPresence,
+  PRESENCE_RENEWAL_MS,
+  type Presence,
+  PresenceWriter,
+} from "./presence.ts";
 export { connectRedis } from "./redis.ts";
 export { repeat } from "./repeat.ts";
 export { type RunningService, type ServiceContext, stopInOrder } from "./service.ts";

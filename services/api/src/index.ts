@@ -15,6 +15,7 @@ export async function startApi(context: ServiceContext, adminToken: string): Pro
   const methods = methodTable({
     client: (service, options) => bus.client(service, options),
     subscribe: (event, listener) => bus.subscribe(event, listener),
+    publish: (event, message) => bus.publish(event, message),
     flush: () => bus.flush(),
     directory,
     redis,

@@ -11,6 +11,7 @@ import type { Wire, WireListener } from "./connection/wire.ts";
 import { Federation } from "./federation/federation.ts";
 import type { Dial } from "./federation/links/dialler.ts";
 import type { Siblings } from "./federation/siblings/siblings.ts";
+import { FrameLog } from "./frame-log/frame-log.ts";
 import { inboxRulesOf } from "./intake/inboxes.ts";
 import { Intake } from "./intake/intake.ts";
 import { Doorman } from "./login/doorman.ts";
@@ -50,6 +51,7 @@ export interface DispatcherDependencies {
 export class Dispatcher {
   readonly stats = new Stats();
   readonly federation: Federation;
+  readonly frameLog: FrameLog;
   /** Those that answered when last probed. */
   readonly runningInboxes = new Set<Inbox>();
   #config: Config;
@@ -72,6 +74,7 @@ export class Dispatcher {
       config: () => this.#config,
       askHome: (...question) => this.federation.homes.ask(...question),
     });
+    this.frameLog = new FrameLog(clock.nowMs);
     const connections: ConnectionContext = {
       nowMs: clock.nowMs,
       idleTimeoutMs: link.idleTimeoutSeconds * 1000,
@@ -81,6 +84,7 @@ export class Dispatcher {
       budget: new Budget(limits.queueMegabytes * MEGABYTE),
       isStorageDown: () => intake.isStorageDown,
       stats: this.stats,
+      frameLog: this.frameLog,
       log,
     };
 
@@ -207,6 +211,7 @@ export class Dispatcher {
   #reportFull(limit: string, wire: Wire): void {
     const nowMs = this.#context.nowMs();
     this.stats.closesByReason.add("tooMany");
+    this.frameLog.open(wire.remoteAddress).close("tooMany", `${limit} is reached`);
     if (nowMs - this.#warnedFullAtMs < FULL_WARNING_PAUSE_MS) return;
     this.#warnedFullAtMs = nowMs;
     this.#context.log.warn({ remote: wire.remoteAddress }, `refusing connections: ${limit} is reached`);

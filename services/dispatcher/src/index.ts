@@ -16,6 +16,7 @@ import { openRoster } from "./adapters/roster.ts";
 import { findSiblings } from "./adapters/siblings.ts";
 import { Dispatcher } from "./dispatcher.ts";
 import { federationService } from "./federation/status.ts";
+import { shareFrameLog } from "./frame-log/share.ts";
 import type { Services } from "./services/gateways.ts";
 import { terminalService } from "./terminals/service.ts";
 
@@ -62,6 +63,7 @@ export async function startDispatcher(context: ServiceContext): Promise<RunningS
     bus.serve(FederationServiceDefinition, federationService(dispatcher)),
     siblings.join(dispatcher),
     bus.subscribe(Events.registryChanged, (change) => dispatcher.onRegistryChanged(change)),
+    shareFrameLog(dispatcher.frameLog, context),
     roster,
   ];
   context.onReload((reloaded) => dispatcher.reconfigure(reloaded));

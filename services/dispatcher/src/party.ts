@@ -1,4 +1,5 @@
 import type { PeerConfig } from "@apnk/config";
+import type { Name } from "./frame-log/trace.ts";
 
 /** Who is at the other end of a connection. */
 export type Party =
@@ -16,5 +17,11 @@ export const ANONYMOUS: Party = { kind: "anonymous" };
 export function identityOf(party: Party): object {
   if (party.kind === "terminal") return { unit: party.unitId };
   if (party.kind === "platform") return { did: party.did };
+  return party.kind === "peer" ? { peer: party.peer.address } : {};
+}
+
+/** A party as the frame log knows it. */
+export function nameOf(party: Party): Name {
+  if (party.kind === "terminal") return { unitId: party.unitId };
   return party.kind === "peer" ? { peer: party.peer.address } : {};
 }

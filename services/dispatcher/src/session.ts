@@ -11,7 +11,7 @@ import type { Intake } from "./intake/intake.ts";
 import type { Doorman } from "./login/doorman.ts";
 import { Login, type LoginHost } from "./login/login.ts";
 import { isAuthRecord, readLoginMessage } from "./login/message.ts";
-import { ANONYMOUS, identityOf, type Party } from "./party.ts";
+import { ANONYMOUS, identityOf, nameOf, type Party } from "./party.ts";
 import { Outbox } from "./terminals/outbox.ts";
 
 /** What all sessions share. */
@@ -95,6 +95,7 @@ export class Session implements ConnectionHandler, LoginHost {
 
   admit(party: Party, isProvisional: boolean): void {
     this.#loginDeadlineMs = Number.POSITIVE_INFINITY;
+    this.connection.trace.logIn(nameOf(party));
     this.#become(party);
     if (isProvisional) this.#homeCheckAtMs = this.#context.nowMs() + this.#context.reconnectMs;
     this.#context.stats.loginsByOutcome.add("admitted");

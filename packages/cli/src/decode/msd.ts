@@ -1,11 +1,10 @@
 import { MsdFormat, type Packet, type Subrecord } from "@apnk/egts";
 import { salvageMsd } from "@apnk/msd";
+import { msdToTree, toJson } from "@apnk/packet-view";
 import { textOf } from "../input/detect-format.ts";
 import { type BadLine, readHexLines } from "../input/hex-lines.ts";
 import { type InputPacket, placeOf } from "../input/packets.ts";
-import { toJson } from "./json.ts";
 import type { Report, ReportOptions } from "./report.ts";
-import { msdToTree } from "./tree.ts";
 
 /** RAW_MSD_DATA with its MSD spelt out; nothing for any other subrecord. */
 export function withDecodedMsd(subrecord: Subrecord): object | undefined {

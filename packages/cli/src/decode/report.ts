@@ -5,12 +5,10 @@ import {
   type Packet,
   type ProtocolVersion,
 } from "@apnk/egts";
+import { maskSecrets, packetToJson, packetToTree, type SubrecordView, toJson } from "@apnk/packet-view";
 import type { BadLine } from "../input/hex-lines.ts";
 import { describeFault, findPackets, type InputPacket, placeOf } from "../input/packets.ts";
-import { packetToJson, type SubrecordView, toJson } from "./json.ts";
 import { msdProblemsIn, withDecodedMsd } from "./msd.ts";
-import { maskSecrets } from "./secrets.ts";
-import { packetToTree } from "./tree.ts";
 
 export interface ReportOptions {
   version: ProtocolVersion;

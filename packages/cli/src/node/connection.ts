@@ -41,10 +41,13 @@ export class NodeConnection {
     });
   }
 
-  client<Definition extends ServiceDefinition>(service: Definition): Methods<Definition> {
+  client<Definition extends ServiceDefinition>(
+    service: Definition,
+    timeoutMs: number = CALL_TIMEOUT_MS,
+  ): Methods<Definition> {
     const calls = Object.entries(service.methods).map(([key, method]) => [
       key,
-      (request: unknown) => this.#call(`/${service.fullName}/${method.name}`, method, request),
+      (request: unknown) => this.#call(`/${service.fullName}/${method.name}`, method, request, timeoutMs),
     ]);
     return Object.fromEntries(calls) as Methods<Definition>;
   }
@@ -78,7 +81,12 @@ export class NodeConnection {
     this.#grpc.close();
   }
 
-  #call(path: string, { requestType, responseType }: MethodDefinition, request: unknown): Promise<unknown> {
+  #call(
+    path: string,
+    { requestType, responseType }: MethodDefinition,
+    request: unknown,
+    timeoutMs: number,
+  ): Promise<unknown> {
     return new Promise((resolve, reject) => {
       this.#grpc.makeUnaryRequest(
         path,
@@ -86,7 +94,7 @@ export class NodeConnection {
         (bytes) => responseType.decode(bytes),
         request,
         this.#metadata,
-        { deadline: Date.now() + CALL_TIMEOUT_MS },
+        { deadline: Date.now() + timeoutMs },
         (error, response) => (error ? reject(this.#explain(error)) : resolve(response)),
       );
     });

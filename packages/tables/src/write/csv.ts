@@ -4,7 +4,7 @@ import type { Table } from "./table.ts";
 export const CSV_TYPE = "text/csv; charset=utf-8";
 
 /** An apostrophe of the text's own is doubled, so that a reader can always take the first one off. */
-const STARTS_A_FORMULA = /^(\s*[=+\-@＝＋－＠]|['\t\r\n])/;
+const STARTS_A_FORMULA = /^(\s*[=+\-@＝＋－＠]|['#\t\r\n])/;
 /** A spreadsheet would make a number or a date of it. */
 const NUMBER_LIKE = /^[\d.,:/-]+(e[+-]?\d+|%)?$/i;
 /** Excel shows a longer number in scientific notation, and saves what it shows. */

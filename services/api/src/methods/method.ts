@@ -60,6 +60,7 @@ export interface Backend {
     options?: CallOptions,
   ): Handlers<Definition>;
   subscribe: Bus["subscribe"];
+  publish: Bus["publish"];
   /** Resolves once NATS has the subscriptions made so far. */
   flush: Bus["flush"];
   directory: Directory;

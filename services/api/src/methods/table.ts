@@ -27,20 +27,27 @@
  * `returns (stream FileChunk)` is a download, which REST gives raw. Its first chunk has the type and the name.
  */
 import { auditMethods } from "./audit.ts";
+
+import { diagnosisMethods } from "./diagnosis.ts";
 import { federationMethods } from "./federation.ts";
 import { feedMethods } from "./feeds.ts";
+import { groupMethods } from "./groups.ts";
 import type { ApiMethod, Backend } from "./method.ts";
 import { nodeMethods } from "./node.ts";
 import { withSelfMethod } from "./self.ts";
 import { teledataMethods } from "./teledata.ts";
 import { tokenMethods } from "./tokens.ts";
 import { unitMethods } from "./units.ts";
+import { vehicleMethods } from "./vehicles.ts";
 
 export function methodTable(backend: Backend): ApiMethod[] {
   return withSelfMethod([
     ...tokenMethods(backend),
     ...auditMethods(backend),
     ...unitMethods(backend),
+    ...vehicleMethods(backend),
+    ...groupMethods(backend),
+    ...diagnosisMethods(backend),
     ...teledataMethods(backend),
     ...federationMethods(backend),
     ...feedMethods(backend),

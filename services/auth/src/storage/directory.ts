@@ -1,10 +1,10 @@
 import { type FindKey, Found } from "@apnk/contracts/bus";
 import type { Queryable } from "@apnk/runtime";
-import { VEHICLE_JSON } from "./vehicles.ts";
+import { VEHICLE_GROUP, VEHICLE_JSON } from "./vehicles.ts";
 
 /** Anyone can claim a number at login, so the registry's own numbers, then registered units, come first. */
 const FIND = `
-  SELECT units.id AS "unitId", units.registered, coalesce(units.group_name, vehicles.group_name) AS "group",
+  SELECT units.id AS "unitId", units.registered, ${VEHICLE_GROUP} AS "group",
     coalesce(vehicles.phone, units.msisdn) AS phone,
     CASE WHEN vehicles.id IS NOT NULL THEN ${VEHICLE_JSON} END AS vehicle
   FROM unnest($1::text[], $2::text[], $3::text[], $4::text[])

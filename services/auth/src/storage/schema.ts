@@ -57,7 +57,7 @@ export const schema: Schema = {
       -- A group also exists while a unit or a vehicle is in it.
       CREATE TABLE auth.groups (name text PRIMARY KEY);
 
-      -- Uniqueness is checked after a whole statement, so that two vehicles can swap their terminals.
+      -- Uniqueness is checked at the end of an import, so that two vehicles can swap their terminals.
       CREATE TABLE auth.vehicles (
         id text COLLATE "C" PRIMARY KEY,
         iccid text COLLATE "C" UNIQUE DEFERRABLE,

@@ -3,7 +3,9 @@
 /** The letters of Russian plates (GOST R 50577), and the Latin ones that look the same. */
 const CYRILLIC = "АВЕКМНОРСТУХ";
 const LATIN = "ABEKMHOPCTYX";
-const SEPARATORS = /[\s\p{Pd}\p{Cf}\p{Cc}|_.]/gu;
+const SEPARATORS = /[\s\p{Pd}\p{Cf}\p{Cc}|_./]/gu;
+const LETTER = `[${LATIN}]`;
+const RUSSIAN_PLATE = new RegExp(`^(${LETTER}{0,2}\\d{3,4}${LETTER}{2}|${LETTER}{1,2}\\d{3,4})\\d{2,3}$`);
 
 function swapLetters(text: string, from: string, to: string): string {
   let swapped = "";
@@ -17,10 +19,24 @@ export function compact(text: string): string {
 
 /** Capitals without spaces, look-alike letters in Latin: how VINs are kept and plates are compared. */
 export function fold(text: string): string {
-  return swapLetters(compact(text), CYRILLIC, LATIN);
+  return toLatinCapitals(compact(text));
+}
+
+export function toLatinCapitals(text: string): string {
+  return swapLetters(text.toUpperCase(), CYRILLIC, LATIN);
+}
+
+/** Without the RUS that is printed on it. */
+export function foldPlate(text: string): string {
+  return fold(text).replace(/(?<=\d)RUS$/, "");
 }
 
 /** A modem pads an ICCID of odd length with F. */
 export function foldIccid(text: string): string {
   return compact(text).replace(/(?<=\d)F$/, "");
+}
+
+/** Takes a folded plate. One of a Russian shape, which ends with its region, is kept in Cyrillic. */
+export function spellPlate(folded: string): string {
+  return RUSSIAN_PLATE.test(folded) ? swapLetters(folded, LATIN, CYRILLIC) : folded;
 }

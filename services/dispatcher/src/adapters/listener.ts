@@ -42,7 +42,7 @@ export async function openListener(
 /** With `ca`, only clients with a certificate that it signed get in. */
 async function secureServer(
   tls: NonNullable<ListenerConfig["tls"]>,
-  { config }: Dispatcher,
+  { config, frameLog }: Dispatcher,
   log: Log,
 ): Promise<Server> {
   const files = await readTlsFiles(tls);
@@ -58,6 +58,9 @@ async function secureServer(
     server.maxConnections = config.limits.connections;
     return server.on("tlsClientError", (error: NodeJS.ErrnoException, socket) => {
       log.warn({ remote: socket.remoteAddress, cause: error.code }, "a TLS handshake failed");
+      frameLog
+        .open(new SocketWire(socket).remoteAddress)
+        .close("tls", `its TLS handshake failed (${error.code})`);
       socket.destroy();
     });
   } catch (cause) {

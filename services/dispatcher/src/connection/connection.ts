@@ -1,6 +1,8 @@
 import { type EgtsError, resultCodeName } from "@apnk/egts";
 import { type Frame, Link, type LinkEvent, type LinkSettings, type ReceivedPacket } from "@apnk/link";
 import type { Log } from "@apnk/runtime";
+import type { FrameLog } from "../frame-log/frame-log.ts";
+import type { Trace } from "../frame-log/trace.ts";
 import type { Stats } from "../stats.ts";
 import type { Budget } from "./budget.ts";
 import { CLOSE_REASONS, type CloseReason } from "./close-reasons.ts";
@@ -22,6 +24,7 @@ export interface ConnectionContext {
   budget: Budget;
   isStorageDown(): boolean;
   stats: Stats;
+  frameLog: FrameLog;
   log: Log;
 }
 
@@ -39,6 +42,7 @@ export interface ConnectionHandler {
 export class Connection implements WireListener {
   readonly link: Link;
   readonly wire: Wire;
+  readonly trace: Trace;
   isClosed = false;
   /** A record of it has been admitted. */
   hasDeliveredData = false;
@@ -56,7 +60,12 @@ export class Connection implements WireListener {
 
   constructor(wire: Wire, settings: LinkSettings, context: ConnectionContext, handler: ConnectionHandler) {
     this.wire = wire;
-    this.link = new Link(settings, { nowMs: context.nowMs, write: (bytes) => wire.write(bytes) });
+    this.link = new Link(settings, {
+      nowMs: context.nowMs,
+      write: (bytes) => this.write(bytes),
+      onFrame: (bytes) => this.trace.received(bytes, this.link.version),
+    });
+    this.trace = context.frameLog.open(wire.remoteAddress);
     this.#context = context;
     this.#handler = handler;
     this.#heardAtMs = context.nowMs();
@@ -73,6 +82,12 @@ export class Connection implements WireListener {
     if (this.#isPaused || !this.#mustWait()) return;
     this.#isPaused = true;
     this.wire.pause();
+  }
+
+  /** Takes one whole packet. */
+  write(packet: Uint8Array): void {
+    this.trace.sent(packet, this.link.version);
+    this.wire.write(packet);
   }
 
   drained(): void {
@@ -133,6 +148,7 @@ export class Connection implements WireListener {
   }
 
   warn(fields: object, message: string): void {
+    this.trace.problem(message);
     const level = this.#warnings++ < MAX_WARNINGS ? "warn" : "debug";
     this.#context.log[level](
       { remote: this.wire.remoteAddress, ...this.#handler.identity, ...fields },
@@ -148,6 +164,7 @@ export class Connection implements WireListener {
     const fields = { remote: this.wire.remoteAddress, ...this.#handler.identity, reason };
     this.#context.log[level](fields, `connection closed: ${text}`);
     this.#context.stats.closesByReason.add(reason);
+    this.trace.close(reason, text, this.link.unread);
     this.wire.close();
     this.#handler.onClosed(reason, text);
     this.link.close();
@@ -188,6 +205,7 @@ export class Connection implements WireListener {
   #handle(event: LinkEvent): void {
     this.#heardAtMs = this.#context.nowMs();
     this.#context.stats.packets++;
+    if (event.kind !== "broken") this.trace.count(this.#heardAtMs);
     if (event.kind === "transit") this.#handler.onTransit(event.frame);
     else this.handleOwn(event);
   }
@@ -222,6 +240,8 @@ export class Connection implements WireListener {
   }
 
   #answer({ packet, statuses, isWithheld, afterAnswer }: Receipt): void {
+    if (isWithheld)
+      this.trace.problem(`left PID ${packet.header.pid} unanswered: its records are not stored`);
     if (isWithheld || this.isClosed) return;
     this.link.answer(packet, statuses);
     for (const status of statuses) this.#context.stats.recordsByStatus.add(status);

@@ -4,6 +4,7 @@ import { RefusalReason, Terminal } from "@apnk/contracts/v1";
 import type { DispatcherIdentity, TermIdentity } from "@apnk/egts";
 import type { Connection } from "../connection/connection.ts";
 import type { HomeAnswer, HomeQueries } from "../federation/roaming/home-queries.ts";
+import { traceClaim, tracePlatformDecision, traceTerminalDecision } from "../frame-log/logins.ts";
 import { isAdmitted } from "../intake/unit-directory.ts";
 import type { Gateways } from "../services/gateways.ts";
 import type { Credentials, Decision } from "./decision.ts";
@@ -58,15 +59,16 @@ export class Doorman {
   /** Gives nothing when auth could not say. */
   async decide(claim: Claim, connection: Connection): Promise<Decision | undefined> {
     const { terminal, platform: identity, credentials } = claim;
-    if (terminal)
-      return this.#decideTerminal(
-        terminal,
-        credentials,
-        await this.#consultHome(claim, connection),
-        connection,
-      );
+    if (terminal) {
+      traceClaim(connection.trace, terminal.details);
+      const answer = await this.#consultHome(claim, connection);
+      const decision = await this.#decideTerminal(terminal, credentials, answer, connection);
+      traceTerminalDecision(connection.trace, decision);
+      return decision;
+    }
     const { host, isSecure } = connection.wire;
     const decision = judgePlatform({ identity, credentials, host, isSecure }, this.#config());
+    tracePlatformDecision(connection.trace, decision, this.#config());
     if (decision.kind === "refused") this.noteRefusal(decision, claim, connection);
     return decision;
   }

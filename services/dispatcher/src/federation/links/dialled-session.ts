@@ -28,6 +28,7 @@ export class DialledSession implements ConnectionHandler {
     const { peer, ownAddress, settings } = plan;
     this.identity = { peer: peer.address };
     this.connection = new Connection(wire, settings, context, this);
+    this.connection.trace.claim({ peer: peer.address });
     this.#plan = plan;
     this.#host = host;
     if (!peer.login) {
@@ -83,6 +84,7 @@ export class DialledSession implements ConnectionHandler {
   }
 
   #open(): PeerLink {
+    if (!this.#link) this.connection.trace.logIn({ peer: this.#plan.peer.address });
     this.#link ??= this.#host.attach(this.#plan.peer, this.connection, true);
     return this.#link;
   }

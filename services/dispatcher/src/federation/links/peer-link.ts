@@ -35,7 +35,7 @@ export class PeerLink {
       {
         nowMs,
         takePid: () => link.numbering.pid.take(),
-        write: (bytes) => wire.write(bytes),
+        write: (bytes) => connection.write(bytes),
         isBackedUp: () => wire.isBackedUp,
       },
     );

@@ -1,14 +1,14 @@
 import { CommandCode, type CommandReply, type Subrecord, SubrecordType } from "@apnk/egts";
 
 /** The same for every secret, so that it hides the length too. */
-const MASK = "***";
+export const MASK = "***";
 
-const SECRET_TYPES: readonly number[] = [
+export const SECRET_TYPES: readonly number[] = [
   SubrecordType.dispatcherIdentity,
   SubrecordType.authInfo,
   SubrecordType.commandData,
 ];
-const SECRET_CODES: readonly number[] = [CommandCode.EGTS_SET_AUTH_CODE, CommandCode.EGTS_SIM_PIN];
+export const SECRET_CODES: readonly number[] = [CommandCode.EGTS_SET_AUTH_CODE, CommandCode.EGTS_SIM_PIN];
 
 /** A subrecord's fields with its secrets masked, and so any unread bytes that could hold one. */
 export function maskSecrets(subrecord: Subrecord): object {
@@ -35,7 +35,7 @@ function maskCommandBody(body: CommandReply | undefined): object | undefined {
   return body !== undefined && SECRET_CODES.includes(body.code) ? mask(body, "data") : body;
 }
 
-function mask<Value extends object>(value: Value, ...fields: (keyof Value)[]): object {
+export function mask<Value extends object>(value: Value, ...fields: (keyof Value)[]): object {
   const present = fields.filter((field) => value[field] !== undefined);
   return { ...value, ...Object.fromEntries(present.map((field) => [field, MASK])) };
 }

@@ -10,8 +10,8 @@ const PACKET_TYPE_NAMES: Readonly<Record<number, string>> = {
   [PacketType.signedAppData]: "SIGNED_APPDATA",
 };
 
-/** A packet as indented lines, one for each field. `number` is its place in the input. */
-export function packetToTree(packet: Packet, number: number, view: SubrecordView): string {
+/** A packet as indented lines, one for each field. `number` is its place in the input, if it has one. */
+export function packetToTree(packet: Packet, number: number | undefined, view: SubrecordView): string {
   const { pid, type, route, response, records, ...fields } = packet;
   const typeName = PACKET_TYPE_NAMES[type] ?? `type ${type}`;
   const lines = [
@@ -20,7 +20,8 @@ export function packetToTree(packet: Packet, number: number, view: SubrecordView
     ...fieldLines("packet", fields),
     ...records.flatMap((record) => recordLines(record, view)),
   ];
-  return branch(`Packet ${number}: ${typeName}, PID ${pid}`, lines).join("\n");
+  const place = number === undefined ? "" : `Packet ${number}: `;
+  return branch(`${place}${typeName}, PID ${pid}`, lines).join("\n");
 }
 
 /** An MSD on its own, in the same form. */
