@@ -21,7 +21,19 @@ const ROLES = {
 };
 
 /** Methods that filter by group themselves, but that the requests below cannot make show a unit. */
-const SCOPE_IS_TESTED_IN = {};
+const SCOPE_IS_TESTED_IN = {
+  "VehicleService/ListVehicles": "test/registry/scope.test.ts",
+  "VehicleService/GetVehicle": "test/registry/scope.test.ts",
+  "VehicleService/PutVehicle": "test/registry/scope.test.ts",
+  "VehicleService/DeleteVehicle": "test/registry/scope.test.ts",
+  "VehicleService/ImportVehicles": "test/registry/scope.test.ts",
+  "VehicleService/ExportVehicles": "test/registry/scope.test.ts",
+  "VehicleService/Search": "test/registry/scope.test.ts",
+  "GroupService/ListGroups": "test/registry/scope.test.ts",
+  "DiagnosisService/TailFrames": "test/registry/scope.test.ts",
+  "DiagnosisService/ListConnections": "test/registry/scope.test.ts",
+  "DiagnosisService/ListDisconnects": "test/registry/scope.test.ts",
+};
 
 const [OURS, THEIRS, SPARE] = ["555000111", "777000111", "999000111"];
 const NAMES = [...METHODS.keys()];

@@ -1,6 +1,6 @@
 import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
-import { expect, onTestFinished } from "vitest";
+import { expect, onTestFinished, vi } from "vitest";
 
 /** Opens a frame log. Its entries gather in `entries`, without the prefix of their kinds. */
 export async function watch(node, query, token = node.token) {
@@ -27,8 +27,12 @@ export async function watch(node, query, token = node.token) {
   return { status: reply.status, entries, until, leave: () => leaving.abort() };
 }
 
-export async function disconnectsOf(node, query, count = 1) {
-  const list = async () => (await node.get(`/api/v1/disconnects?${query}`)).disconnects;
-  await expect.poll(async () => (await list()).length).toBeGreaterThanOrEqual(count);
-  return list();
+/** Waits until there is one. */
+export function disconnectsOf(node, query) {
+  const list = async () => {
+    const { disconnects } = await node.get(`/api/v1/disconnects?${query}`);
+    expect(disconnects).not.toEqual([]);
+    return disconnects;
+  };
+  return vi.waitFor(list, { timeout: 30_000, interval: 25 });
 }

@@ -41,7 +41,15 @@ export async function startAuth(context: ServiceContext): Promise<RunningService
     ),
     bus.serve(UnitServiceDefinition, units),
     bus.serve(VehicleServiceDefinition, vehicleService(database, announce)),
-    bus.serve(GroupServiceDefinition, groupService({ database, announce, feeds: () => feeds })),
+    bus.serve(
+      GroupServiceDefinition,
+      groupService({
+        database,
+        announce,
+        announceTokens: (change) => bus.publish(Events.tokensChanged, change),
+        feeds: () => feeds,
+      }),
+    ),
     bus.serve(DirectoryServiceDefinition, directoryService(database)),
     ...serveAccess(bus, database),
     repeat("trim the lists of refusals", TRIM_PAUSE_MS, log, async () => {

@@ -43,6 +43,10 @@ export class IssuedTokens {
     this.#revoked.add(name);
   }
 
+  askAgain(): void {
+    for (const answer of this.#answers.values()) answer.askedMs = Number.NEGATIVE_INFINITY;
+  }
+
   /** Says why a token no longer lets its holder in, if it does not. */
   faultOf({ name, revokedAt, expiresAt }: Token): string | undefined {
     if (revokedAt || this.#revoked.has(name)) return "the token has been revoked";

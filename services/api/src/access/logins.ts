@@ -67,7 +67,7 @@ export class Logins {
     const fault = issued.faultOf(token);
     if (fault) throw this.#refuse(token.name, remoteAddress, new ServiceError("UNAUTHENTICATED", fault));
     this.#noteLogin(token.name, remoteAddress);
-    return { token, confirm: () => this.#confirm(digest) };
+    return { token, confirm: () => this.#confirm(digest, token) };
   }
 
   /** If a guessable token passed from a blocked address, the limit would not slow the guessing at all. */
@@ -80,11 +80,15 @@ export class Logins {
     return { token: this.#admin, confirm: async () => {} };
   }
 
-  async #confirm(digest: Buffer): Promise<void> {
+  async #confirm(digest: Buffer, { groups }: Token): Promise<void> {
     const { issued } = this.#dependencies;
     const token = await issued.find(digest);
     const fault = token ? issued.faultOf(token) : WRONG;
     if (fault) throw new ServiceError("UNAUTHENTICATED", fault);
+    // A stream under the old name would fall silent.
+    if (token?.groups.join("\n") !== groups.join("\n")) {
+      throw new ServiceError("UNAVAILABLE", "a group of the token was renamed; connect again");
+    }
   }
 
   async #countFailure(remoteAddress: string): Promise<ServiceError> {

@@ -30,6 +30,10 @@ export function startGuards(
       issued.noteRevoked(name);
       streams.recheckToken(name);
     }),
+    bus.subscribe(Events.tokensChanged, ({ names }) => {
+      issued.askAgain();
+      for (const name of names) streams.recheckToken(name);
+    }),
     // An outage is reported elsewhere, and not four times a second.
     repeat("write the audit log", AUDIT_FLUSH_MS, log, () =>
       audit.flush().catch((error) => (isUnavailable(error) ? undefined : Promise.reject(error))),

@@ -1,21 +1,30 @@
 import type { Config } from "@apnk/config";
 import { type Handlers, isScoped, ServiceError } from "@apnk/contracts";
-import type { RegistryChanged } from "@apnk/contracts/bus";
+import type { RegistryChanged, TokensChanged } from "@apnk/contracts/bus";
 import type { Group, GroupServiceDefinition } from "@apnk/contracts/v1";
 import type { Database, Queryable } from "@apnk/runtime";
-import { deleteGroup, insertGroup, renameGroup, selectGroups } from "../storage/groups.ts";
+import {
+  deleteGroup,
+  findTokenOfGroup,
+  insertGroup,
+  renameGroup,
+  renameGroupOfTokens,
+  selectGroups,
+} from "../storage/groups.ts";
 import { lockRegistry } from "../storage/units.ts";
 import { quote, readField } from "../vehicles/fields.ts";
 
 export interface GroupDependencies {
   database: Database;
   announce(change: RegistryChanged): void;
+  announceTokens(change: TokensChanged): void;
   feeds(): Config["feeds"];
 }
 
 export function groupService({
   database,
   announce,
+  announceTokens,
   feeds,
 }: GroupDependencies): Handlers<GroupServiceDefinition> {
   /** A feed's groups are in the config, which the node does not edit. */
@@ -41,7 +50,7 @@ export function groupService({
 
     async renameGroup(request) {
       const newName = checkNewName(request.newName);
-      const group = await database.transaction(async (transaction) => {
+      const { group, tokens } = await database.transaction(async (transaction) => {
         await lockRegistry(transaction);
         const { name, ...counts } = await requireGroup(transaction, request.name);
         if ((await selectGroups(transaction, [newName])).length > 0) {
@@ -49,8 +58,12 @@ export function groupService({
         }
         checkFeeds(name, newName);
         await renameGroup(transaction, name, newName);
-        return { name: newName, ...counts };
+        return {
+          group: { name: newName, ...counts },
+          tokens: await renameGroupOfTokens(transaction, name, newName),
+        };
       });
+      announceTokens({ names: tokens });
       announce({ revokedUnitIds: [] });
       return group;
     },
@@ -62,6 +75,8 @@ export function groupService({
         if (group.units + group.vehicles > 0) {
           throw refusal(`the group has ${group.units} units and ${group.vehicles} vehicles; move them first`);
         }
+        const token = await findTokenOfGroup(transaction, group.name);
+        if (token) throw refusal(`the token ${token} is limited to this group; revoke it first`);
         checkFeeds(group.name, undefined);
         await deleteGroup(transaction, group.name);
         return group;

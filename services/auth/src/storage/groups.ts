@@ -33,3 +33,25 @@ export async function renameGroup(transaction: Queryable, name: string, newName:
   ];
   for (const statement of statements) await transaction.query(statement, [name, newName]);
 }
+
+/** Gives the names of the tokens that were changed. */
+export async function renameGroupOfTokens(
+  transaction: Queryable,
+  name: string,
+  newName: string,
+): Promise<string[]> {
+  const rows = await transaction.query<{ name: string }>(
+    `UPDATE auth.tokens SET groups = array_replace(array_remove(groups, $2), $1, $2)
+     WHERE $1 = ANY(groups) RETURNING name`,
+    [name, newName],
+  );
+  return rows.map((token) => token.name);
+}
+
+export async function findTokenOfGroup(database: Queryable, group: string): Promise<string | undefined> {
+  const [token] = await database.query<{ name: string }>(
+    "SELECT name FROM auth.tokens WHERE $1 = ANY(groups) AND revoked_at IS NULL AND expires_at > now() LIMIT 1",
+    [group],
+  );
+  return token?.name;
+}

@@ -69,8 +69,13 @@ export class Planner<Source extends Entry> {
       return;
     }
     this.steps.set(id, step);
+    const refusal = this.#scopeRefusalOf(step, units);
+    if (refusal) {
+      // Any further problem could quote what the caller may not see.
+      this.#problems.add(entry, ...refusal);
+      return;
+    }
     this.#checkCompleteness(step);
-    this.#checkScope(step, units);
     this.#claim(step);
     this.#noteAliases(step, units);
   }
@@ -93,15 +98,14 @@ export class Planner<Source extends Entry> {
 
   /** The second pass: no name may mean two registered units. */
   checkAlias({ entry, after: { imei }, addsAlias }: Step<Source>): void {
-    if (!addsAlias) return;
+    if (!addsAlias || isScoped(this.#rules.caller)) return;
     const owner = this.#imeiOwners.get(imei);
-    const isHidden = owner && !maySee(this.#rules.caller, owner.group);
-    const isTaken = owner?.registered && !this.releasedAliases.has(imei);
     const rival = this.#claims.get("unitId")?.get(imei);
-    if (isHidden) this.#problems.add(entry, "imei", `${imei} names a unit outside this token's groups`);
-    else if (isTaken)
+    if (owner?.registered && !this.releasedAliases.has(imei)) {
       this.#problems.add(entry, "imei", `${imei} names unit ${owner.id}; unregister that first`);
-    else if (rival) this.#problems.add(entry, "imei", `${imei} is the unit id in ${rival.entry.place}`);
+    } else if (rival) {
+      this.#problems.add(entry, "imei", `${imei} is the unit id in ${rival.entry.place}`);
+    }
   }
 
   #stepOf(entry: Source, before: Vehicle | undefined, units: ReadonlyMap<string, NamedUnit>): Step<Source> {
@@ -130,17 +134,20 @@ export class Planner<Source extends Entry> {
     }
   }
 
-  #checkScope({ entry, before, after }: Step<Source>, units: ReadonlyMap<string, NamedUnit>): void {
+  /** A new unit or alias would draw another terminal's data into the caller's groups. */
+  #scopeRefusalOf(
+    { before, after, addsAlias }: Step<Source>,
+    units: ReadonlyMap<string, NamedUnit>,
+  ): [Field, string] | undefined {
     const { caller } = this.#rules;
-    if (!isScoped(caller)) return;
-    const unit = units.get(after.unitId);
-    if (before && !maySee(caller, before.group)) {
-      this.#problems.add(entry, "vin", `${after.id} is outside this token's groups`);
-    } else if (unit && !maySee(caller, unit.group)) {
-      this.#problems.add(entry, "unitId", "the unit is outside this token's groups");
-    } else if (!maySee(caller, after.group)) {
-      this.#problems.add(entry, "group", `the group must be one of ${caller.groups.map(quote).join(", ")}`);
+    if (!isScoped(caller)) return undefined;
+    if (before && !maySee(caller, before.group)) return ["vin", `${after.id} is outside this token's groups`];
+    if (after.unitId !== "" && !maySee(caller, units.get(after.unitId)?.group)) {
+      return ["unitId", "the unit is not in this token's groups, and the token cannot add one"];
     }
+    if (addsAlias) return ["imei", "a token that is limited to groups cannot give a unit a new IMEI"];
+    if (maySee(caller, after.group)) return undefined;
+    return ["group", `the group must be one of ${caller.groups.map(quote).join(", ")}`];
   }
 
   #claim(step: Step<Source>): void {
