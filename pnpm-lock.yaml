@@ -91,6 +91,9 @@ importers:
       '@apnk/simulator':
         specifier: workspace:*
         version: link:../simulator
+      '@apnk/sms':
+        specifier: workspace:*
+        version: link:../sms
       '@grpc/grpc-js':
         specifier: ^1.14.7
         version: 1.14.7
@@ -222,6 +225,15 @@ importers:
         specifier: workspace:*
         version: link:../testkit
 
+  packages/sms:
+    devDependencies:
+      node-pdu:
+        specifier: ^2.1.1
+        version: 2.1.1
+      smpp:
+        specifier: 0.5.1
+        version: 0.5.1
+
   packages/tables:
     dependencies:
       csv-parse:
@@ -339,6 +351,9 @@ importers:
       '@apnk/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime
+      '@apnk/sms':
+        specifier: workspace:*
+        version: link:../../packages/sms
     devDependencies:
       '@apnk/testkit':
         specifier: workspace:*
@@ -422,6 +437,9 @@ importers:
       pino:
         specifier: ^10.4.0
         version: 10.4.0
+      smpp:
+        specifier: 0.5.1
+        version: 0.5.1
 
 packages:
 
@@ -1742,6 +1760,10 @@ packages:
   grpc-health-check@2.1.0:
     resolution: {integrity: sha512-HH3WjwNtusMTEQAtRelFgsFyNcOdihvpjusNDIrGYfWG8tPNSHqELrSyriIjm70k65YSxetsKG1y4H1L5gi1wQ==}
 
+  iconv-lite@0.7.3:
+    resolution: {integrity: sha512-IKXpvIzjnC9XTAUbVBcMfGS0EPaIXtW6v+zr+RRp+hqULEpo0owZax6wyRwPOJbWbzjYspQwusTsfVr0ifh4uQ==}
+    engines: {node: '>=0.10.0'}
+
   ieee754@1.2.1:
     resolution: {integrity: sha512-dcyqhDvX1C46lXZcVqCpK+FtMRQVdIMN6/Df5js2zouUsqG7I6sFxitIC+7KYK29KdXOLHdu9zL4sFnoVQnqaA==}
 
@@ -1860,6 +1882,9 @@ packages:
 
   node-int64@0.4.0:
     resolution: {integrity: sha512-O5lz91xSOeoXP6DulyHfllpq+Eg00MWitZIbtPfoSEvqIHdl5gfcY6hYzDWnj0qD5tz52PI08u9qUvSVeUBeHw==}
+
+  node-pdu@2.1.1:
+    resolution: {integrity: sha512-Z9b+OI6sc1fe+s5jpbLGihiXyMurhjpoYtxwWbNPN3Blm7JhGixH4pu+0ONYJektOkVeADe20XXb30rt3+UkAg==}
 
   normalize-path@3.0.0:
     resolution: {integrity: sha512-6eZs5Ls3WtCisHWp9S2GUy8dqkpGi4BVSz3GaqiE6ezub0512ESztXUwUB6C6IKbQkY2Pnb/mD4WYojCRwcwLA==}
@@ -2118,6 +2143,10 @@ packages:
   signal-exit@4.1.0:
     resolution: {integrity: sha512-bzyZ1e88w9O1iNJbKnOlvYTrWPDl46O1bG0D3XInv+9tkPrxrN8jUUTiFlDkkmKWgn1M6CfIA13SuGqOa9Korw==}
     engines: {node: '>=14'}
+
+  smpp@0.5.1:
+    resolution: {integrity: sha512-ekPCZJVuGcN3tvtJeykwWz4jzz+jZ791cHU7p5ihrcOxvmywTxOI4odmOtqyxBmPeIFvHb3gCgdrjA11BuRzSw==}
+    engines: {node: '>=0.10.0'}
 
   sonic-boom@4.2.1:
     resolution: {integrity: sha512-w6AxtubXa2wTXAUsZMMWERrsIRAdrK0Sc+FUytWvYAhBJLyuI4llrMIC1DtlNSdI99EI86KZum2MMq3EAZlF9Q==}
@@ -3582,6 +3611,10 @@ snapshots:
     dependencies:
       '@grpc/proto-loader': 0.7.15
 
+  iconv-lite@0.7.3:
+    dependencies:
+      safer-buffer: 2.1.2
+
   ieee754@1.2.1: {}
 
   import-in-the-middle@3.7.2:
@@ -3684,6 +3717,8 @@ snapshots:
   nanoid@3.3.20: {}
 
   node-int64@0.4.0: {}
+
+  node-pdu@2.1.1: {}
 
   normalize-path@3.0.0: {}
 
@@ -3963,6 +3998,11 @@ snapshots:
   signal-exit@3.0.7: {}
 
   signal-exit@4.1.0: {}
+
+  smpp@0.5.1:
+    dependencies:
+      iconv-lite: 0.7.3
+      safer-buffer: 2.1.2
 
   sonic-boom@4.2.1:
     dependencies:

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { feed, nodeAddress, peer, route, topology } from "./federation/schema.ts";
+import { sms } from "./sms.ts";
 import { endpoint, integer, list, nonEmptyList, oneOf, seconds, section, text, url } from "./values.ts";
 
 const egtsListener = z.preprocess(
@@ -76,6 +77,7 @@ export const configSchema = section({
   link: link.prefault({}),
   limits: limits.prefault({}),
   teledata: teledata.prefault({}),
+  sms: sms.optional(),
   absentRoles: list(oneOf("command", "ecall")).default([]),
   servers: servers.prefault({}),
   log: log.prefault({}),

@@ -1,4 +1,4 @@
 export { type ConcealedPacket, concealFragment, concealPacket } from "./concealed-packet.ts";
 export { packetToJson, type SubrecordView, toJson } from "./json.ts";
 export { maskSecrets } from "./secrets.ts";
-export { msdToTree, packetToTree } from "./tree.ts";
+export { fieldsToTree, packetToTree } from "./tree.ts";

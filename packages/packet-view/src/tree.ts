@@ -24,9 +24,9 @@ export function packetToTree(packet: Packet, number: number | undefined, view: S
   return branch(`${place}${typeName}, PID ${pid}`, lines).join("\n");
 }
 
-/** An MSD on its own, in the same form. */
-export function msdToTree(msd: object, number: number): string {
-  return branch(`MSD ${number}`, fieldLines("msd", msd)).join("\n");
+/** An MSD or an SMS, in the same form. */
+export function fieldsToTree(title: string, kind: string, fields: object): string {
+  return branch(title, fieldLines(kind, fields)).join("\n");
 }
 
 function recordLines(record: ServiceRecord, view: SubrecordView): string[] {

@@ -126,6 +126,10 @@ export class Dispatcher {
     return this.#config;
   }
 
+  get intake(): Intake {
+    return this.#context.intake;
+  }
+
   get load(): { connections: number; terminals: number; queuedBytes: number } {
     const queuedBytes = this.#context.budget.usedBytes;
     return { connections: this.#sessions.size, terminals: this.#terminals.size, queuedBytes };

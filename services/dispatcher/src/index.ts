@@ -8,7 +8,14 @@ import {
   TerminalServiceDefinition,
 } from "@apnk/contracts/bus";
 import { FederationServiceDefinition } from "@apnk/contracts/v1";
-import { type RunningService, repeat, type ServiceContext, stopInOrder, systemClock } from "@apnk/runtime";
+import {
+  type RunningService,
+  repeat,
+  type ServiceContext,
+  type Stoppable,
+  stopInOrder,
+  systemClock,
+} from "@apnk/runtime";
 import { dialSocket } from "./adapters/dial.ts";
 import { type Listener, openListener } from "./adapters/listener.ts";
 import { exposeMetrics } from "./adapters/metrics.ts";
@@ -18,6 +25,7 @@ import { Dispatcher } from "./dispatcher.ts";
 import { federationService } from "./federation/status.ts";
 import { shareFrameLog } from "./frame-log/share.ts";
 import type { Services } from "./services/gateways.ts";
+import { startSms } from "./sms/channel.ts";
 import { terminalService } from "./terminals/service.ts";
 
 const TICK_MS = 100;
@@ -74,8 +82,10 @@ export async function startDispatcher(context: ServiceContext): Promise<RunningS
   await probeInboxes(services, dispatcher.runningInboxes);
 
   const listeners: Listener[] = [];
+  let sms: Stoppable | undefined;
   async function stop(): Promise<void> {
     for (const listener of listeners) listener.close();
+    await sms?.stop();
     const deadlineMs = systemClock.nowMs() + WIND_DOWN_MS;
     while (!dispatcher.windDown() && systemClock.nowMs() < deadlineMs) await sleep(10);
     dispatcher.closeAll();
@@ -85,6 +95,7 @@ export async function startDispatcher(context: ServiceContext): Promise<RunningS
 
   try {
     for (const listener of config.listen.egts) listeners.push(await openListener(listener, dispatcher, log));
+    if (config.sms) sms = await startSms(config.sms, context, dispatcher.intake);
   } catch (error) {
     await stop();
     throw error;

@@ -11,7 +11,7 @@ export async function checkConfig(path: string): Promise<void> {
 
 /** Passwords and the servers' URLs, which hold more of them, stay out. */
 function summarise(config: Config): Fact[] {
-  const { address, listen, terminals, topology, peers, servers } = config;
+  const { address, listen, terminals, topology, peers, servers, sms } = config;
   const feeds = planFeeds(config).map(({ name, to }) => `${name} (to ${to})`);
   const serverPlaces = Object.entries(SERVER_NAMES).map(
     ([key, name]) => `${servers[key as keyof typeof SERVER_NAMES] ? "outside" : "private"} ${name}`,
@@ -25,6 +25,7 @@ function summarise(config: Config): Fact[] {
     ["Peers", peers.map((peer) => `${peer.address} (${peer.allow.join(", ")})`).join(", ") || "none"],
     ["Topology", topology === "none" ? "" : topology],
     ["Feeds", feeds.join(", ")],
+    ["SMSC", sms ? formatEndpoint(sms.connect) : ""],
     ["Servers", serverPlaces.join(", ")],
   ];
 }

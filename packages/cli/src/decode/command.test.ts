@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { Readable } from "node:stream";
 import { CommandCode, encodePacket } from "@apnk/egts";
 import { encodeMsd } from "@apnk/msd";
+import { encodeSmsPdu, parseAddress, splitMessage } from "@apnk/sms";
 import { corpusPackets, hasCorpus } from "@apnk/testkit";
 import { Command } from "commander";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
@@ -263,6 +264,47 @@ describe("an MSD", () => {
       ["XTA210990Y1234567", 90],
     ]);
     expect(stderr).toBe("standard input, line 1: the MSD is damaged at time: the data ends before it\n");
+    expect(exitCode).toBe(1);
+  });
+});
+
+describe("apnk decode --sms", () => {
+  const login = { kind: "authInfo", userName: "u", password: "hunter2" };
+  const packet = Buffer.from(packetHex(1, Array(12).fill(login)), "hex");
+  const fields = {
+    kind: "submit",
+    messageReference: 1,
+    to: parseAddress("+79991234567"),
+    protocolId: 0,
+    coding: 4,
+  };
+  const [first, second] = splitMessage(packet, 42).map((userData) =>
+    encodeSmsPdu({ ...fields, userData }).toString("hex"),
+  );
+
+  it("joins the parts, and shows the packet with its secrets masked", async () => {
+    const { stdout, exitCode } = await decode(["--sms"], `${second}\n${first}`);
+    expect(stdout).toMatch(/^SMS 1: SMS-SUBMIT\n.*"\+79991234567".*number: 2.*SMS 2: .*Packet 1: APPDATA/s);
+    expect(stdout).not.toMatch(/hunter2|68756e74657232/);
+    expect(exitCode).toBe(0);
+  });
+
+  it("shows a text", async () => {
+    const { stdout } = await decode([
+      "--sms",
+      "--json",
+      "00040b919799214365f70000423051210354210ae8329bfd4697d9ec37",
+    ]);
+    expect(JSON.parse(stdout)).toMatchObject({
+      sms: "deliver",
+      text: "hellohello",
+      sentAt: { time: "2024-03-15T09:30:45Z" },
+    });
+  });
+
+  it("reports a bad PDU and a missing part", async () => {
+    const { stderr, exitCode } = await decode(["--sms"], `${first}\n0001`);
+    expect(stderr).toMatch(/line 2: .*TP_MR is cut short.*\n.*line 1: only 1 of this message's 2 parts/);
     expect(exitCode).toBe(1);
   });
 });

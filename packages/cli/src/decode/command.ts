@@ -5,10 +5,12 @@ import { type Command, Option } from "commander";
 import { MAX_INPUT_MIB, readInputFile, readInputStream } from "../input/read-input.ts";
 import { reportMsds } from "./msd.ts";
 import { reportPackets } from "./report.ts";
+import { reportSms } from "./sms.ts";
 
 interface DecodeOptions {
   protocolVersion: string;
   msd?: boolean;
+  sms?: boolean;
   json?: boolean;
   showSecrets?: boolean;
 }
@@ -21,6 +23,7 @@ The input is hex or binary, up to ${MAX_INPUT_MIB} MiB, with packets joined, one
 Hex may have spaces, colons, commas, dashes, 0x or \\x between bytes, and # comments.
 A bad packet is reported on standard error, the others are still shown, and the exit code is 1.
 An MSD inside a packet is decoded with it. With --msd the input is bare MSDs, one to a line.
+With --sms it is SMS PDUs as a modem gives them, one to a line; the parts of a message are joined.
 
 Example:
   apnk decode 0100020b000f0001000194080001008001010105002a000000004751`;
@@ -36,6 +39,9 @@ export function addDecodeCommand(program: Command): void {
         .default("1"),
     )
     .option("--msd", "read bare MSDs (ASN.1 UPER) in place of packets")
+    .addOption(
+      new Option("--sms", "read SMS-SUBMIT and SMS-DELIVER PDUs, and the packets in them").conflicts("msd"),
+    )
     .option("--json", "print one JSON object for each packet, each on its own line")
     .option("--show-secrets", "do not mask passwords, authorization codes and a platform's DSCR")
     .addHelpText("after", DETAILS)
@@ -44,7 +50,7 @@ export function addDecodeCommand(program: Command): void {
 
 async function decode(input: string | undefined, options: DecodeOptions): Promise<void> {
   const { name, content } = await readSource(input ?? "-");
-  const report = options.msd ? reportMsds : reportPackets;
+  const report = options.sms ? reportSms : options.msd ? reportMsds : reportPackets;
   const reports = report(content, name, {
     version: options.protocolVersion === "2" ? 2 : 1,
     json: options.json ?? false,

@@ -1,9 +1,8 @@
 import { MsdFormat, type Packet, type Subrecord } from "@apnk/egts";
 import { salvageMsd } from "@apnk/msd";
-import { msdToTree, toJson } from "@apnk/packet-view";
-import { textOf } from "../input/detect-format.ts";
-import { type BadLine, readHexLines } from "../input/hex-lines.ts";
-import { type InputPacket, placeOf } from "../input/packets.ts";
+import { fieldsToTree, toJson } from "@apnk/packet-view";
+import { findItems } from "../input/items.ts";
+import { placeOf } from "../input/packets.ts";
 import type { Report, ReportOptions } from "./report.ts";
 
 /** RAW_MSD_DATA with its MSD spelt out; nothing for any other subrecord. */
@@ -25,31 +24,16 @@ export function msdProblemsIn({ records }: Packet): string[] {
 /** Decodes bare MSDs: each line of hex, or the whole of a binary file. */
 export function* reportMsds(content: Buffer, name: string, { json }: ReportOptions): Generator<Report> {
   let number = 0;
-  for (const found of findMsds(content, name)) {
+  for (const found of findItems(content, name, "MSD")) {
     const place = `${name}, ${placeOf(found)}`;
     if ("problem" in found) {
       yield { text: undefined, problems: [`${place}: ${found.problem}`] };
       continue;
     }
     const { msd, faults } = salvageMsd(found.bytes);
-    const text = json ? toJson(msd) : msdToTree(msd, ++number);
+    const text = json ? toJson(msd) : fieldsToTree(`MSD ${++number}`, "msd", msd);
     yield { text, problems: faults.map((fault) => `${place}: ${describeFault(fault)}`) };
   }
-}
-
-function findMsds(content: Buffer, name: string): (InputPacket | BadLine)[] {
-  const text = textOf(content, name);
-  if (text === undefined) return [{ bytes: content, offset: 0 }];
-  const found = [...readHexLines(text)].flatMap((run): (InputPacket | BadLine)[] =>
-    "problem" in run
-      ? [run]
-      : run.lines.map(({ start, line }, index) => ({
-          bytes: run.bytes.subarray(start, run.lines[index + 1]?.start),
-          line,
-        })),
-  );
-  if (found.length === 0) throw new Error(`${name}: it holds no MSD`);
-  return found;
 }
 
 function describeFault(fault: Error): string {

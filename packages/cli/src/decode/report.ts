@@ -8,6 +8,7 @@ import {
 import { maskSecrets, packetToJson, packetToTree, type SubrecordView, toJson } from "@apnk/packet-view";
 import type { BadLine } from "../input/hex-lines.ts";
 import { describeFault, findPackets, type InputPacket, placeOf } from "../input/packets.ts";
+import { splitPackets } from "../input/split-packets.ts";
 import { msdProblemsIn, withDecodedMsd } from "./msd.ts";
 
 export interface ReportOptions {
@@ -31,6 +32,19 @@ export function* reportPackets(content: Buffer, name: string, options: ReportOpt
     const report =
       "problem" in found ? reportBadLine(found, options) : reportPacket(found, ++number, options);
     yield { ...report, problems: report.problems.map((problem) => `${name}, ${placeOf(found)}: ${problem}`) };
+  }
+}
+
+/** The packets that an SMS carries. They are numbered on from `seen`. */
+export function* reportPacketsIn(
+  message: Buffer,
+  place: string,
+  seen: { count: number },
+  options: ReportOptions,
+): Generator<Report> {
+  for (const { start, end } of splitPackets(message, new Set())) {
+    const report = reportPacket({ bytes: message.subarray(start, end) }, ++seen.count, options);
+    yield { ...report, problems: report.problems.map((problem) => `${place}: ${problem}`) };
   }
 }
 

@@ -22,7 +22,7 @@ export const topology = oneOf(
   "distributed-peers",
 );
 
-const peerTls = z.preprocess(
+export const clientTls = z.preprocess(
   (input) => (input === "true" ? {} : input === "false" ? undefined : input),
   section({
     ca: text().optional(),
@@ -42,7 +42,7 @@ export const peer = section({
   loginAs: uint32.optional(),
   user: credential.optional(),
   password: credential.optional(),
-  tls: peerTls.optional(),
+  tls: clientTls.optional(),
   version: oneOf(1, 2).optional(),
   packetBytes: integer(128, 65_535).default(8192),
   allow: list(oneOf("data", "transit", "commands", "queries")).default(["data"]),

@@ -8,7 +8,10 @@ import { readTlsFiles } from "./tls-files.ts";
 
 const CONNECT_TIMEOUT_MS = 10_000;
 
-export const dialSocket: Dial = async ({ connect: endpoint, tls }, open) => {
+export const dialSocket: Dial<Pick<PeerConfig, "connect" | "tls">> = async (
+  { connect: endpoint, tls },
+  open,
+) => {
   if (!endpoint) throw new Error("the peer has no `connect`");
   const socket = tls ? await startTls(endpoint, tls) : connect(endpoint);
   socket.setNoDelay();

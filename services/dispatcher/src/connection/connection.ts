@@ -270,6 +270,6 @@ export class Connection implements WireListener {
   }
 }
 
-function describeError({ code, offset, message }: EgtsError): string {
+export function describeError({ code, offset, message }: EgtsError): string {
   return `${resultCodeName(code)} at byte ${offset}: ${message}`;
 }

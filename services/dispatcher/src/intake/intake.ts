@@ -1,7 +1,6 @@
 import type { Right } from "@apnk/config";
 import { Source } from "@apnk/contracts/bus";
 import { PacketType, Priority, ResultCode, resultCodeName, Service } from "@apnk/egts";
-import type { Connection } from "../connection/connection.ts";
 import type { Receipt } from "../connection/receipt.ts";
 import { NAMES_SERVICE, type Names, readNames } from "../federation/unit-names.ts";
 import type { Gateways } from "../services/gateways.ts";
@@ -17,6 +16,7 @@ const SOURCES = {
   terminal: Source.SOURCE_TERMINAL,
   peer: Source.SOURCE_PEER,
   stranger: Source.SOURCE_STRANGER,
+  sms: Source.SOURCE_SMS,
 } as const;
 const STANDARD_SERVICES: readonly number[] = Object.values(Service);
 
@@ -27,11 +27,22 @@ export type Origin =
   /** Those of the units that their OIDs name, which it vouches for. */
   | { kind: "peer"; address: number; allow: readonly Right[]; neighbour: number }
   /** The same, but each unit has to be admitted. */
-  | { kind: "stranger" };
+  | { kind: "stranger" }
+  /** Those of the unit that has this number, if there is one. */
+  | { kind: "sms"; phone: string; unitId: string; admitted: boolean; home: number | undefined };
+
+/** What brought a packet: a connection, or an SMS. */
+export interface Carrier {
+  readonly wire: { readonly remoteAddress: string };
+  /** Nobody waits for the records' fate any more. */
+  readonly isClosed: boolean;
+  hasDeliveredData: boolean;
+  warn(fields: object, message: string): void;
+}
 
 interface Arrival {
   receipt: Receipt;
-  connection: Connection;
+  connection: Carrier;
   origin: Origin;
   names: Names | undefined;
 }
@@ -63,8 +74,8 @@ export class Intake {
     return this.#gateways.store.isFailing || this.#gateways.resolve.isFailing;
   }
 
-  take(receipt: Receipt, connection: Connection, origin: Origin): void {
-    const names = origin.kind === "terminal" ? undefined : readNames(receipt.packet);
+  take(receipt: Receipt, connection: Carrier, origin: Origin): void {
+    const names = "unitId" in origin ? undefined : readNames(receipt.packet);
     const arrival = { receipt, connection, origin, names };
     for (const run of findRuns(receipt.packet.records)) {
       const rule = this.#settings.rules.get(run.service);
@@ -80,7 +91,10 @@ export class Intake {
         !rule.rights.some((right) => origin.allow.includes(right))
       ) {
         refuse(arrival, run, ResultCode.serviceDenied, `its allow lacks ${rule.rights.join(" or ")}`);
-      } else if (origin.kind === "terminal") {
+      } else if (origin.kind === "sms" && !origin.admitted) {
+        if (rule?.takesAnyone) this.#handOver(arrival, run, rule, { unitId: origin.unitId, admitted: false });
+        else refuse(arrival, run, ResultCode.authDenied, "no admitted unit has this number");
+      } else if ("unitId" in origin) {
         this.#deliver(arrival, run, origin.unitId);
       } else if (run.oid === undefined && rule?.takesAnyone) {
         this.#handOver(arrival, run, rule, { unitId: "", admitted: false });
@@ -143,11 +157,12 @@ export class Intake {
         packetTime: records[0]?.time ?? 0,
         source: SOURCES[origin.kind],
         remoteAddress: connection.wire.remoteAddress,
-        home: origin.kind === "terminal" ? origin.home : undefined,
+        home: "home" in origin ? origin.home : undefined,
         cameFrom: peer?.address,
         neighbour: peer?.neighbour,
         rights: [...(peer?.allow ?? [])],
-        oid: origin.kind === "terminal" ? "" : String(run.oid ?? ""),
+        phone: origin.kind === "sms" ? origin.phone : "",
+        oid: "unitId" in origin ? "" : String(run.oid ?? ""),
         notes: Object.fromEntries(notes),
       },
       bytes: notes.reduce(
@@ -172,7 +187,7 @@ export class Intake {
         protocolVersion: version,
         packetTime: records[0]?.time ?? 0,
         cameFrom: origin.kind === "peer" ? origin.address : undefined,
-        home: origin.kind === "terminal" ? origin.home : undefined,
+        home: "home" in origin ? origin.home : undefined,
         count: run.count,
       },
       bytes: run.end - run.start + DELIVERY_OVERHEAD_BYTES,
@@ -182,7 +197,7 @@ export class Intake {
   }
 
   /** What a sender left behind is still stored, unless it would pile up during an outage. */
-  #isWanted(connection: Connection): boolean {
+  #isWanted(connection: Carrier): boolean {
     return !connection.isClosed || !this.isStorageDown;
   }
 }

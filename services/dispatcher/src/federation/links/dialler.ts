@@ -12,7 +12,10 @@ import type { PeerHost } from "./peer-host.ts";
 const FIRST_RETRY_MS = 1000;
 
 /** Connects to a peer's `connect`, and hands the wire to `open`, which gives its listener or declines it. */
-export type Dial = (peer: PeerConfig, open: (wire: Wire) => WireListener | undefined) => Promise<void>;
+export type Dial<Target = PeerConfig> = (
+  peer: Target,
+  open: (wire: Wire) => WireListener | undefined,
+) => Promise<void>;
 
 export interface DiallerContext {
   ownAddress: number;
