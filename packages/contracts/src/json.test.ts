@@ -7,18 +7,24 @@ import { describeMessage, toPublicJson } from "./json.ts";
 const MESSAGES = Object.values(v1).filter((type) => type.$type && !type.$type.endsWith("Entry"));
 
 const times = fc
-  .tuple(fc.nat(), fc.constantFrom(0, 7, 250))
+  .tuple(fc.integer({ min: -1e10, max: 1e11 }), fc.constantFrom(0, 7, 250))
   .map(([seconds, ms]) => new Date(seconds * 1000 + ms).toISOString());
 
 function scalars(type) {
-  if (type === ScalarType.STRING) return fc.oneof(fc.string({ unit: "grapheme" }), times);
+  if (type === ScalarType.STRING)
+    return fc.oneof(
+      fc.string({ unit: "grapheme" }),
+      fc.string({ unit: "binary-ascii", size: "medium" }),
+      times,
+    );
   if (type === ScalarType.BOOL) return fc.boolean();
   if (type === ScalarType.BYTES) return fc.base64String();
+  if (type === ScalarType.INT32) return fc.integer();
   if (type !== ScalarType.DOUBLE) return fc.nat();
   // Adding 0 turns -0, which JSON cannot hold, into 0.
   return fc.oneof(
     fc.double().map((value) => String(value + 0)),
-    fc.constantFrom("NaN", "-Infinity"),
+    fc.constantFrom("NaN", "-Infinity", 10, 1e9, 2 ** 32 - 1, 2 ** 32),
   );
 }
 

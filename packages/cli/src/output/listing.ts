@@ -1,5 +1,5 @@
 import type { MessageCodec } from "@apnk/contracts";
-import { toPublicJson } from "@apnk/contracts/json";
+import { encodePublicJson } from "@apnk/contracts/json";
 import { printLines } from "./print.ts";
 import { type Column, Table } from "./table.ts";
 
@@ -13,7 +13,7 @@ export interface Listing<Page, Row> {
 
 /** One line, in the form that REST gives. */
 export function jsonLine<Message>(type: MessageCodec<Message>, message: Message): string {
-  return JSON.stringify(toPublicJson(type, message));
+  return encodePublicJson(type, message).toString();
 }
 
 /** Prints each page as it arrives, as a table or a line of JSON for each row. Gives the number of rows. */

@@ -1,6 +1,6 @@
 import type { OutgoingHttpHeaders } from "node:http";
 import type { ServiceError } from "@apnk/contracts";
-import { toPublicJson } from "@apnk/contracts/json";
+import { encodePublicJson } from "@apnk/contracts/json";
 import type { FileChunk } from "@apnk/contracts/v1";
 import type { FastifyReply } from "fastify";
 import { write } from "../calls/write.ts";
@@ -10,6 +10,10 @@ import { errorBodyOf, sendFailure } from "./error-replies.ts";
 /** Well under the minute after which proxies drop a silent connection. */
 const KEEP_ALIVE_MS = 15_000;
 
+const NEWLINE = Buffer.from("\n");
+
+type Encode = (response: unknown) => Buffer;
+
 /** Puts a method's replies into HTTP. */
 export interface Writer {
   send(response: unknown): Promise<void>;
@@ -18,24 +22,23 @@ export interface Writer {
 }
 
 export function writerFor(method: ApiMethod, reply: FastifyReply, signal: AbortSignal): Writer {
-  const toText = (response: unknown): string =>
-    JSON.stringify(toPublicJson(method.definition.responseType, response));
+  const encode = (response: unknown): Buffer => encodePublicJson(method.definition.responseType, response);
   if (method.reply === "file") return fileWriter(reply, signal);
-  return method.reply === "stream" ? lineWriter(reply, toText, signal) : messageWriter(reply, toText);
+  return method.reply === "stream" ? lineWriter(reply, encode, signal) : messageWriter(reply, encode);
 }
 
-function messageWriter(reply: FastifyReply, toText: (response: unknown) => string): Writer {
-  let body = "";
+function messageWriter(reply: FastifyReply, encode: Encode): Writer {
+  let body: Buffer | undefined;
   return {
     send: async (response) => {
-      body = toText(response);
+      body = encode(response);
     },
-    end: () => reply.type("application/json").header("cache-control", "no-store").send(body),
+    end: () => reply.type("application/json; charset=utf-8").header("cache-control", "no-store").send(body),
     fail: (failure) => sendFailure(reply, failure),
   };
 }
 
-function lineWriter(reply: FastifyReply, toText: (response: unknown) => string, signal: AbortSignal): Writer {
+function lineWriter(reply: FastifyReply, encode: Encode, signal: AbortSignal): Writer {
   const http = reply.raw;
   const open = (): void => openStream(reply, { "content-type": "application/x-ndjson" });
   const keepAlive = setInterval(() => {
@@ -47,7 +50,7 @@ function lineWriter(reply: FastifyReply, toText: (response: unknown) => string, 
   return {
     send: async (response) => {
       open();
-      if (response !== undefined) await write(http, `${toText(response)}\n`, signal);
+      if (response !== undefined) await write(http, Buffer.concat([encode(response), NEWLINE]), signal);
     },
     end: () => {
       open();
