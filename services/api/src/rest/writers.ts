@@ -69,7 +69,9 @@ function fileWriter(reply: FastifyReply, signal: AbortSignal): Writer {
     send: async (response) => {
       if (response === undefined) return;
       const { data, contentType, fileName } = response as FileChunk;
-      openStream(reply, { "content-type": contentType, "content-disposition": attachment(fileName) });
+      if (!http.headersSent) {
+        openStream(reply, { "content-type": contentType, "content-disposition": attachment(fileName) });
+      }
       await write(http, data, signal);
     },
     end: () => {
@@ -84,14 +86,14 @@ function fileWriter(reply: FastifyReply, signal: AbortSignal): Writer {
 function openStream(reply: FastifyReply, headers: OutgoingHttpHeaders): void {
   if (reply.raw.headersSent) return;
   reply.hijack();
+  // An idle connection would hold up a stop. `Connection: close` will not do: with it, fetch takes a break for the end.
+  reply.raw.once("finish", () => reply.server.server.listening || reply.request.raw.socket.end());
   reply.raw.writeHead(200, {
     ...headers,
     "cache-control": "no-store",
     "x-content-type-options": "nosniff",
     // Otherwise nginx holds lines back.
     "x-accel-buffering": "no",
-    // A connection that is kept alive after its stream would hold up a stop.
-    connection: "close",
   });
   reply.raw.flushHeaders();
 }
