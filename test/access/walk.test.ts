@@ -33,6 +33,11 @@ const SCOPE_IS_TESTED_IN = {
   "DiagnosisService/TailFrames": "test/registry/scope.test.ts",
   "DiagnosisService/ListConnections": "test/registry/scope.test.ts",
   "DiagnosisService/ListDisconnects": "test/registry/scope.test.ts",
+  "TeledataService/ListAlarms": "test/pull/queries.test.ts",
+  "TeledataService/ListUnitsInArea": "test/pull/queries.test.ts",
+  "TeledataService/ListUpdates": "test/pull/queries.test.ts",
+  "TeledataService/ExportPositions": "test/pull/queries.test.ts",
+  "ComplianceService/GetComplianceReport": "test/archive/compliance.test.ts",
 };
 
 const [OURS, THEIRS, SPARE] = ["555000111", "777000111", "999000111"];

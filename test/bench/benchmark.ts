@@ -5,6 +5,7 @@ export interface BenchSettings {
   rounds: number;
   seconds: number;
   warmUp: number;
+  positions: number;
 }
 
 /** Prints its figures, and throws if they cannot be trusted. */

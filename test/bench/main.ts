@@ -1,4 +1,5 @@
 import { Argument, Command, InvalidArgumentError, Option } from "commander";
+import { archive } from "./archive/archive.ts";
 import type { Benchmark, BenchSettings } from "./benchmark.ts";
 import { federation, federationDrain, federationLive, federationPriority } from "./federation/federation.ts";
 import { ingest } from "./ingest/ingest.ts";
@@ -9,6 +10,7 @@ import { isWorker, serveWorker } from "./worker.ts";
 
 const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   ingest,
+  archive,
   federation,
   "federation-live": federationLive,
   "federation-drain": federationDrain,
@@ -47,6 +49,7 @@ if (isWorker()) {
     .option("--rounds <count>", "how often each thing is measured", upTo(20, WHOLE), 3)
     .option("--seconds <seconds>", "the length of a measurement", upTo(120, DECIMAL), 5)
     .option("--warm-up <seconds>", "the load before each measurement", upTo(60, DECIMAL), 2)
+    .option("--positions <count>", "the size of the archive", upTo(100_000_000, WHOLE), 10_000_000)
     .action(run)
     .parseAsync();
 }

@@ -288,12 +288,12 @@ describe("a track", () => {
     expect(pages.map((page) => page.map(secondOf))).toEqual([[1, 2, 3], [4]]);
   });
 
-  it("of very large records is cut into pages of at most 8 MiB, with none left out", async () => {
+  it("of very large records is cut into pages of 1 MiB, with none left out", async () => {
     const { id, party } = await scene.terminal();
     await Promise.all(upTo(135).map((second) => party.deliver({}, joined(point(second), ballast(65_000)))));
     const pages = await pagesOf(id, "pageSize=10000");
 
-    expect(pages.map(({ length }) => length)).toEqual([128, 7]);
+    expect(pages.map(({ length }) => length)).toEqual([17, 17, 17, 17, 17, 17, 17, 16]);
     expect(pages.flat().map(secondOf)).toEqual(upTo(135));
   });
 });

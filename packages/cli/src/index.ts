@@ -1,7 +1,9 @@
 import type { Command } from "commander";
 import { addAuditCommand } from "./audit/command.ts";
+import { addComplianceCommand } from "./compliance/command.ts";
 import { addConfigCommand } from "./config/command.ts";
 import { addDecodeCommand } from "./decode/command.ts";
+import { addExportCommand } from "./export/command.ts";
 import { addFeedsCommand } from "./feeds/command.ts";
 import { addGroupsCommand } from "./groups/command.ts";
 import { addPeersCommand } from "./peers/command.ts";
@@ -23,6 +25,8 @@ export function addTools(program: Command): void {
   addSearchCommand(program);
   addTrackCommand(program);
   addDiagnosisCommands(program);
+  addExportCommand(program);
+  addComplianceCommand(program);
   addPeersCommand(program);
   addRouteCommand(program);
   addFeedsCommand(program);

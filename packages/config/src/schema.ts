@@ -52,6 +52,10 @@ const limits = section({
 const teledata = section({
   resendWindowSeconds: seconds(0, 86_400).default(60),
   clockToleranceSeconds: seconds(0, 86_400).default(600),
+  retentionDays: integer(1, 36_600).default(366),
+  packAfterDays: integer(0, 30).default(7),
+  journalHours: integer(0, 8784).default(72),
+  removedFeedDays: integer(0, 366).default(7),
 });
 
 const servers = section({

@@ -29,6 +29,10 @@ export function readPageToken(token: string, shape: RegExp): string[] | undefine
   throw new ServiceError("INVALID_ARGUMENT", "pageToken is not one that this method gave out");
 }
 
+export function writePageToken(key: string): string {
+  return Buffer.from(key).toString("base64url");
+}
+
 export interface Page<Row> {
   rows: Row[];
   nextPageToken: string;
@@ -38,5 +42,5 @@ export interface Page<Row> {
 export function cutPage<Row>(rows: Row[], pageSize: number, keyOf: (row: Row) => string): Page<Row> {
   const last = rows[pageSize - 1];
   if (rows.length <= pageSize || last === undefined) return { rows, nextPageToken: "" };
-  return { rows: rows.slice(0, pageSize), nextPageToken: Buffer.from(keyOf(last)).toString("base64url") };
+  return { rows: rows.slice(0, pageSize), nextPageToken: writePageToken(keyOf(last)) };
 }

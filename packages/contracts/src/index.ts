@@ -6,6 +6,7 @@ export {
   MAX_PAGE_SIZE,
   type Page,
   readPageToken,
+  writePageToken,
 } from "./arguments.ts";
 export { type Caller, isScoped, maySee, THE_NODE } from "./caller.ts";
 export { type EventDefinition, Events } from "./events.ts";

@@ -18,3 +18,5 @@ export {
   type TerminalSettings,
   type Timers,
 } from "./terminal/terminal.ts";
+export { readSample } from "./track/sensors.ts";
+export { Vehicle } from "./track/vehicle.ts";

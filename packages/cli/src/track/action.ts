@@ -33,7 +33,7 @@ export async function printTrack(idOrAlias: string, options: TrackOptions): Prom
 
 function printPositions(teledata: Teledata, query: Query, { sensors, json }: TrackOptions): Promise<number> {
   return printListing({
-    pages: allPages((page) => teledata.listPositions({ ...query, ...page })),
+    pages: allPages((page) => teledata.listPositions({ ...query, ...page, omitSensors: !sensors && !json })),
     rowsOf: (page) => page.positions,
     type: Position,
     columns: sensors ? [...POSITION_COLUMNS, SENSORS_COLUMN] : POSITION_COLUMNS,

@@ -22,7 +22,11 @@ function toLines(rows: unknown[][]): string {
     record_delimiter: "windows",
     // Where the separator is a comma or a tab, what follows one must not start a cell.
     quoted_match: /[\r\n\t]|,\D/,
-    cast: { string: keepAsText, number: (value) => String(value).replace(".", ",") },
+    cast: {
+      string: keepAsText,
+      number: (value) => String(value).replace(".", ","),
+      date: (time) => time.toISOString().slice(0, 19).replace("T", " "),
+    },
   });
 }
 

@@ -68,3 +68,26 @@ test("a failure of the rows fails the workbook", async () => {
   }
   await expect(buffer(writeXlsx({ ...tableOf(), pages: pages() }))).rejects.toThrow("the database is away");
 });
+
+test("rows past a sheet's end go on in the next, under the same titles", async () => {
+  const time = new Date("2026-01-31T09:30:00Z");
+  const table = { ...tableOf(), name: "T", pages: [[[1], [2], [3]], [], [[4, time]]] };
+  expect(await readXlsxFile(await buffer(writeXlsx(table, 2)))).toEqual([
+    {
+      sheet: "T",
+      data: [
+        ["Имя", "b"],
+        [1, null],
+        [2, null],
+      ],
+    },
+    {
+      sheet: "T 2",
+      data: [
+        ["Имя", "b"],
+        [3, null],
+        [4, time],
+      ],
+    },
+  ]);
+});

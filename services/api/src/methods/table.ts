@@ -27,7 +27,7 @@
  * `returns (stream FileChunk)` is a download, which REST gives raw. Its first chunk has the type and the name.
  */
 import { auditMethods } from "./audit.ts";
-
+import { complianceMethods } from "./compliance.ts";
 import { diagnosisMethods } from "./diagnosis.ts";
 import { federationMethods } from "./federation.ts";
 import { feedMethods } from "./feeds.ts";
@@ -51,6 +51,7 @@ export function methodTable(backend: Backend): ApiMethod[] {
     ...teledataMethods(backend),
     ...federationMethods(backend),
     ...feedMethods(backend),
+    ...complianceMethods(backend),
     ...nodeMethods(backend),
   ]);
 }

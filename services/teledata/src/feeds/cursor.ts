@@ -31,3 +31,8 @@ export function advanceBacklog(cursor: Cursor, sentUpTo: number): void {
   first.after = sentUpTo;
   if (first.after >= first.upTo) cursor.backlog.shift();
 }
+
+/** Nothing up to this id is owed. */
+export function settledUpTo({ alarms, live, backlog }: Cursor): number {
+  return Math.min(alarms, live, ...backlog.map(({ after }) => after));
+}

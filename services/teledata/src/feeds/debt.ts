@@ -1,4 +1,4 @@
-import type { Span } from "./cursor.ts";
+import type { Cursor, Span } from "./cursor.ts";
 import type { Feed } from "./feed.ts";
 
 const MAX_SAMPLED_SPANS = 8;
@@ -11,11 +11,17 @@ export interface Debt {
   sinceMs: number;
 }
 
-export async function measureDebt(feed: Feed): Promise<Debt> {
-  const { alarms, live, backlog } = structuredClone(feed.progress.cursor);
-  const { head } = feed.circumstances;
-  const ofAlarms = await measureSpans(feed, [{ after: alarms, upTo: head }], true);
-  const ofOthers = await measureSpans(feed, [...backlog, { after: live, upTo: head }], false);
+export async function measureDebt(
+  feed: Feed,
+  { alarms, live, backlog }: Cursor = structuredClone(feed.progress.cursor),
+  within: Span = { after: 0, upTo: feed.circumstances.head },
+): Promise<Debt> {
+  const clip = ({ after, upTo }: Span): Span => ({
+    after: Math.max(after, within.after),
+    upTo: Math.min(upTo, within.upTo),
+  });
+  const ofAlarms = await measureSpans(feed, [clip({ ...within, after: alarms })], true);
+  const ofOthers = await measureSpans(feed, [...backlog, { ...within, after: live }].map(clip), false);
   return {
     records: ofAlarms.records + ofOthers.records,
     isEstimate: ofAlarms.isEstimate || ofOthers.isEstimate,

@@ -6,6 +6,7 @@ import type { Chunk, FeedPorts, FeedRecord, Progress } from "./ports.ts";
 import { ProgressSaver } from "./progress-saver.ts";
 import { Selection } from "./selection.ts";
 import { Shipper } from "./shipper.ts";
+import { Tally } from "./tally.ts";
 
 /** The live lane gives up what it owes to the backlog once it is this far behind. */
 const STALE_MS = 10_000;
@@ -131,8 +132,9 @@ export class Feed {
       this.#wake();
       return true;
     }
-    return this.#ship(chunk.records, Priority.medium, () => {
+    return this.#ship(chunk.records, Priority.medium, (count) => {
       cursor.live = chunk.upTo;
+      count();
     });
   }
 
@@ -154,24 +156,32 @@ export class Feed {
   async #sendResend(): Promise<boolean> {
     const chunk = this.circumstances.hasResend ? await this.#ports.readResend(this.plan.name) : undefined;
     if (!chunk) return false;
-    const delivered = await this.#shipper.ship(chunk.records, Priority.low, chunk.isCancelled);
+    const delivered = await this.#shipper.ship(chunk.records, Priority.low, {
+      isCancelled: chunk.isCancelled,
+    });
     if (delivered !== undefined && !this.#isStopped) await chunk.commit(delivered);
     return true;
   }
 
   #startShipment(pipeline: Pipeline, { records, upTo }: Chunk, priority: Priority): void {
     const shipment = pipeline.start(upTo);
-    const finish = (): void => {
-      pipeline.finish(shipment);
+    const finish = (count: () => void): void => {
+      pipeline.finish(shipment, count);
       this.#wake();
     };
     void this.#runLane(() => this.#ship(records, priority, finish), shipment);
   }
 
-  async #ship(records: FeedRecord[], priority: Priority, advance: () => void): Promise<boolean> {
-    const delivered = await this.#shipper.ship(records, priority);
+  /** `advance` calls `count` as the cursor passes the records, so that no restart has them counted twice. */
+  async #ship(
+    records: FeedRecord[],
+    priority: Priority,
+    advance: (count: () => void) => void,
+  ): Promise<boolean> {
+    const tally = new Tally();
+    const delivered = await this.#shipper.ship(records, priority, { tally });
     if (delivered === undefined || this.#isStopped) return false;
-    advance();
+    advance(() => this.#saver.tally.addLines(tally.take()));
     this.#saver.changed({ hasSent: delivered > 0 });
     return true;
   }

@@ -2,6 +2,8 @@
 export interface Shipment {
   upTo: number;
   isDone: boolean;
+  /** Called as the cursor passes it. */
+  onPassed?: () => void;
 }
 
 /** Lets a lane have several shipments under way. They end in any order, and its cursor moves in the journal's. */
@@ -29,8 +31,13 @@ export class Pipeline {
     return shipment;
   }
 
-  finish(shipment: Shipment): void {
+  finish(shipment: Shipment, onPassed?: () => void): void {
     shipment.isDone = true;
-    while (this.#shipments[0]?.isDone) this.#advance((this.#shipments.shift() as Shipment).upTo);
+    shipment.onPassed = onPassed;
+    while (this.#shipments[0]?.isDone) {
+      const passed = this.#shipments.shift() as Shipment;
+      this.#advance(passed.upTo);
+      passed.onPassed?.();
+    }
   }
 }

@@ -2,6 +2,7 @@ import type { DirectoryEntry, ForwardRequest, ForwardResponse } from "@apnk/cont
 import type { ProtocolVersion } from "@apnk/egts";
 import type { Clock, Log } from "@apnk/runtime";
 import type { Cursor, Span } from "./cursor.ts";
+import type { TallyLine } from "./tally.ts";
 
 /** A stored record, with what a feed chooses by. */
 export interface FeedRecord {
@@ -60,7 +61,8 @@ export interface FeedPorts {
   ownAddress: number;
   readJournal(query: JournalQuery): Promise<Chunk>;
   readResend(feed: string): Promise<ResendChunk | undefined>;
-  saveProgress(feed: string, progress: Progress): Promise<void>;
+  /** The tally is that of the records passed since the last save, and is saved with the cursor or not at all. */
+  saveProgress(feed: string, progress: Progress, tally: TallyLine[]): Promise<void>;
   setAside(feed: string, refused: RefusedRecord[]): Promise<void>;
   lookUp(unitIds: string[]): Promise<ReadonlyMap<string, DirectoryEntry>>;
   forward(request: ForwardRequest): Promise<ForwardResponse>;

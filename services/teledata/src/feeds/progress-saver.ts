@@ -1,10 +1,13 @@
 import type { FeedPorts, Progress } from "./ports.ts";
+import { Tally } from "./tally.ts";
 
 /** Progress over records that a feed does not send is cheap to make again, so it is saved only this often. */
 const IDLE_SAVE_MS = 5000;
 
 /** Saves a feed's progress behind its back. Losing a save means sending some records twice, never skipping one. */
 export class ProgressSaver {
+  /** What is yet to be saved. */
+  readonly tally = new Tally();
   readonly #name: string;
   readonly #progress: Progress;
   readonly #ports: FeedPorts;
@@ -43,9 +46,11 @@ export class ProgressSaver {
     this.#isDirty = false;
     this.#isUrgent = false;
     this.#savedAtMs = this.#ports.clock.nowMs();
+    const lines = this.tally.take();
     try {
-      await this.#ports.saveProgress(this.#name, structuredClone(this.#progress));
+      await this.#ports.saveProgress(this.#name, structuredClone(this.#progress), lines);
     } catch (error) {
+      this.tally.addLines(lines);
       this.#isDirty = true;
       this.#ports.log.warn({ err: error, feed: this.#name }, "could not save a feed's progress");
     }

@@ -2,6 +2,8 @@ import type { FeedPlan } from "@apnk/config";
 import type { OutboundRecord } from "@apnk/contracts/bus";
 import type { FeedPorts, FeedRecord } from "./ports.ts";
 
+type Origin = Pick<FeedRecord, "unitId" | "cameFrom" | "home">;
+
 /** Applies a feed's filters, and names each record's unit as the destination knows it. */
 export class Selection {
   readonly #plan: FeedPlan;
@@ -15,7 +17,7 @@ export class Selection {
   }
 
   /** With both `units` and `groups`, being in either is enough. */
-  async choose(records: readonly FeedRecord[]): Promise<FeedRecord[]> {
+  async choose<Candidate extends Origin>(records: readonly Candidate[]): Promise<Candidate[]> {
     const { groups } = this.#plan;
     const candidates = records.filter((record) => this.#passesOrigin(record));
     if (!groups) return candidates.filter(({ unitId }) => this.#units?.has(unitId) ?? true);
@@ -36,7 +38,7 @@ export class Selection {
   }
 
   /** A record that is not a visitor's counts as at home where it came from. */
-  #passesOrigin({ cameFrom, home }: FeedRecord): boolean {
+  #passesOrigin({ cameFrom, home }: Origin): boolean {
     const { exceptFrom, onlyFrom, homes } = this.#plan;
     if (cameFrom !== null && (exceptFrom.includes(cameFrom) || onlyFrom?.includes(cameFrom) === false))
       return false;
@@ -44,6 +46,6 @@ export class Selection {
   }
 }
 
-function unitIdsOf(records: readonly FeedRecord[]): string[] {
+function unitIdsOf(records: readonly Origin[]): string[] {
   return [...new Set(records.map(({ unitId }) => unitId))];
 }

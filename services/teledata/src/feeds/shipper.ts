@@ -4,6 +4,7 @@ import type { OutboundRecord } from "@apnk/contracts/bus";
 import type { Priority } from "@apnk/egts";
 import type { FeedPorts, FeedRecord, RefusedRecord } from "./ports.ts";
 import type { Selection } from "./selection.ts";
+import type { Tally } from "./tally.ts";
 
 const FIRST_RETRY_MS = 250;
 const LONGEST_RETRY_MS = 2000;
@@ -41,7 +42,7 @@ export class Shipper {
   async ship(
     candidates: readonly FeedRecord[],
     priority: Priority,
-    isCancelled?: () => Promise<boolean>,
+    { isCancelled, tally }: { isCancelled?: () => Promise<boolean>; tally?: Tally },
   ): Promise<number | undefined> {
     const records = await this.#selection.choose(candidates);
     const outbound = await this.#selection.address(records);
@@ -53,7 +54,7 @@ export class Shipper {
     for (let failures = 0; owed.length > 0; ) {
       if (!this.#watcher.isWanted() || (await isCancelled?.())) return undefined;
       const requests = split(owed, this.#ports.maxRequestBytes());
-      const attempts = await Promise.all(requests.map((items) => this.#attempt(items, priority)));
+      const attempts = await Promise.all(requests.map((items) => this.#attempt(items, priority, tally)));
       owed = attempts.flatMap((attempt) => attempt.owed);
       delivered += attempts.reduce((sum, attempt) => sum + attempt.delivered, 0);
 
@@ -69,6 +70,7 @@ export class Shipper {
   async #attempt(
     items: Item[],
     priority: Priority,
+    tally: Tally | undefined,
   ): Promise<{ owed: Item[]; delivered: number; failure: string }> {
     const request = { destination: this.#plan.to, priority, records: items.map(({ outbound }) => outbound) };
     const { fates, failure } = await this.#ports.forward(request).catch((error: unknown) => ({
@@ -76,12 +78,14 @@ export class Shipper {
       failure: error instanceof Error ? error.message : String(error),
     }));
 
+    const answeredAtMs = this.#ports.dateMs();
     const owed: Item[] = [];
     const refused: RefusedRecord[] = [];
     for (const [index, item] of items.entries()) {
       const fate = fates[index] ?? Fate.retry;
       if (fate === Fate.retry) owed.push(item);
       else if (fate !== Fate.delivered) refused.push({ record: item.record, code: fate });
+      if (fate !== Fate.retry) tally?.add(item.record.receivedAtMs, answeredAtMs, fate === Fate.delivered);
     }
     if (refused.length > 0) await this.#ports.setAside(this.#plan.name, refused);
     const delivered = items.length - owed.length - refused.length;

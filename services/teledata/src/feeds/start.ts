@@ -4,7 +4,6 @@ import { FORWARD_START_WITHIN_MS, isUnavailable } from "@apnk/contracts";
 import { RelayServiceDefinition } from "@apnk/contracts/bus";
 import { FeedServiceDefinition } from "@apnk/contracts/v1";
 import {
-  type Database,
   openDirectory,
   repeat,
   type ServiceContext,
@@ -15,7 +14,9 @@ import {
 import { feedStore, saveProgress } from "../storage/feeds.ts";
 import { readJournal } from "../storage/journal.ts";
 import { readResend } from "../storage/resends.ts";
+import type { Archive } from "../storage/scan.ts";
 import { setAside } from "../storage/set-aside.ts";
+import type { Feed } from "./feed.ts";
 import { exposeFeedMetrics } from "./metrics.ts";
 import { FeedRunner } from "./runner.ts";
 import { feedService } from "./service.ts";
@@ -26,10 +27,12 @@ const FORWARD_SLACK_MS = 10_000;
 
 export interface RunningFeeds extends Stoppable {
   prepare: FeedRunner["prepare"];
+  running: ReadonlyMap<string, Feed>;
 }
 
 /** Connects the feeds to PostgreSQL and the bus. */
-export async function startFeeds(context: ServiceContext, database: Database): Promise<RunningFeeds> {
+export async function startFeeds(context: ServiceContext, archive: Archive): Promise<RunningFeeds> {
+  const { database } = archive;
   const { config, bus, log, monitor } = context;
   const directory = openDirectory(bus);
   const timeoutMs = FORWARD_START_WITHIN_MS + patienceMsOf(config) + FORWARD_SLACK_MS;
@@ -37,8 +40,8 @@ export async function startFeeds(context: ServiceContext, database: Database): P
   const runner = new FeedRunner(config, feedStore(database, owner), {
     ownAddress: config.address,
     readJournal: (query) => readJournal(database, query),
-    readResend: (feed) => readResend(database, feed),
-    saveProgress: (feed, progress) => saveProgress(database, owner, feed, progress),
+    readResend: (feed) => readResend(archive, feed),
+    saveProgress: (feed, progress, tally) => saveProgress(database, owner, feed, progress, tally),
     setAside: (feed, refused) => setAside(database, feed, refused),
     lookUp: (unitIds) => directory.lookUp(unitIds),
     forward: bus.client(RelayServiceDefinition, { timeoutMs, watchServer: true }).forward,
@@ -64,5 +67,5 @@ export async function startFeeds(context: ServiceContext, database: Database): P
     repeat("follow the journal", POLL_MS, log, poll),
     runner,
   ];
-  return { prepare: (homes) => runner.prepare(homes), stop: () => stopInOrder(parts) };
+  return { prepare: (homes) => runner.prepare(homes), running: runner.feeds, stop: () => stopInOrder(parts) };
 }

@@ -12,6 +12,7 @@ import {
   scanSubrecords,
   writeRecord,
 } from "@apnk/egts";
+import { Cell, cellOf } from "./cell.ts";
 import { digestOf, type Hash64 } from "./digest.ts";
 
 /** The values of the `alarm` column. */
@@ -34,6 +35,7 @@ export interface Row {
   hasFix: boolean;
   badClock: boolean;
   alarm: number;
+  cell: number;
 }
 
 export interface Receipt {
@@ -105,6 +107,9 @@ function rowOf(
   const [first] = positions;
   const time = first?.time ?? record.time ?? (delivery.packetTime || receipt.time);
   const isOnlyPoint = first !== undefined && positions.length === 1;
+  const hasFix = isOnlyPoint && first.valid && (first.latitude !== 0 || first.longitude !== 0);
+  const badClock = time < EARLIEST_REAL_TIME || time > receipt.time + receipt.clockToleranceSeconds;
+  const noCell = positions.length > 1 ? Cell.several : Cell.none;
 
   return {
     unitId: delivery.unitId,
@@ -116,8 +121,9 @@ function rowOf(
     home: delivery.home,
     positions: positions.length,
     isPart: false,
-    hasFix: isOnlyPoint && first.valid && (first.latitude !== 0 || first.longitude !== 0),
-    badClock: time < EARLIEST_REAL_TIME || time > receipt.time + receipt.clockToleranceSeconds,
+    hasFix,
+    badClock,
+    cell: hasFix && !badClock ? cellOf(first.latitude, first.longitude) : noCell,
     alarm: positions.reduce((worst, { source }) => Math.max(worst, alarmOf(source)), 0),
   };
 }

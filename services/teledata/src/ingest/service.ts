@@ -2,7 +2,7 @@ import type { Config } from "@apnk/config";
 import type { Methods } from "@apnk/contracts";
 import type { ArchiveServiceDefinition, Delivery } from "@apnk/contracts/bus";
 import { Counter, Histogram, type Log, type Queryable, type Registry } from "@apnk/runtime";
-import { insertRows } from "../storage/insert.ts";
+import { storeRows } from "../storage/store.ts";
 import { dateAsEarlierCopies } from "../storage/untimed.ts";
 import type { Hash64 } from "./digest.ts";
 import { type Batch, readBatch } from "./rows.ts";
@@ -57,7 +57,7 @@ export function archiveService(dependencies: ArchiveDependencies): Methods<Archi
       await prepareFeeds(homesIn(deliveries));
       const stopTimer = commitSeconds.startTimer();
       await dateAsEarlierCopies(database, batch.untimed, settings.resendWindowSeconds);
-      const stored = await insertRows(database, batch.rows, receivedAt);
+      const stored = await storeRows(database, batch.rows, receivedAt, hash);
       stopTimer();
 
       report(batch, stored);

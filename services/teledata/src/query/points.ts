@@ -1,7 +1,14 @@
 import { Alarm, type Position, type Reading } from "@apnk/contracts/v1";
-import { decodeSubrecord, Service, type Subrecord, scanRecords, scanSubrecords } from "@apnk/egts";
+import {
+  decodeSubrecord,
+  Service,
+  type Subrecord,
+  SubrecordType,
+  scanRecords,
+  scanSubrecords,
+} from "@apnk/egts";
 import { StoredAlarm } from "../ingest/rows.ts";
-import type { StoredRow } from "../storage/select.ts";
+import type { StoredRow } from "../storage/stored-row.ts";
 import { toSensors } from "./sensors.ts";
 
 const ALARMS: Record<number, Alarm> = {
@@ -9,32 +16,45 @@ const ALARMS: Record<number, Alarm> = {
   [StoredAlarm.emergencyCall]: Alarm.ALARM_EMERGENCY_CALL,
 };
 
+type Shown = Pick<StoredRow, "unitId" | "time" | "receivedAtMs" | "version" | "alarm" | "badClock" | "bytes">;
+
+export interface Detail {
+  omitSensors: boolean;
+}
+
 interface DecodedRow {
   eventId: number | undefined;
   subrecords: Subrecord[];
 }
 
-function decodeRow({ bytes, version }: StoredRow): DecodedRow {
+function decodeRow({ bytes, version }: Shown, { omitSensors }: Detail): DecodedRow {
   const [record] = scanRecords(bytes, 0, bytes.length, version);
   const spans = record ? scanSubrecords(bytes, record.dataStart, record.end) : [];
-  const subrecords = spans.map((span) => decodeSubrecord(bytes, span, Service.teledata, version));
+  const wanted = omitSensors ? spans.filter(({ type }) => type === SubrecordType.posData) : spans;
+  const subrecords = wanted.map((span) => decodeSubrecord(bytes, span, Service.teledata, version));
   return { eventId: record?.evid, subrecords };
 }
 
-export function toReading(row: StoredRow): Reading {
-  const { unitId, time, receivedAt, badClock } = row;
-  const { eventId, subrecords } = decodeRow(row);
-  return { unitId, time, receivedAt, badClock, eventId, sensors: toSensors(subrecords) };
-}
-
-export function toPosition(row: StoredRow): Position {
-  const { eventId, subrecords } = decodeRow(row);
-  const point = subrecords.find((subrecord) => subrecord.kind === "posData");
-  if (!point) throw new Error(`the row of unit ${row.unitId} at ${row.time.toISOString()} has no position`);
+export function toReading(row: Shown): Reading {
+  const { eventId, subrecords } = decodeRow(row, { omitSensors: false });
   return {
     unitId: row.unitId,
-    time: row.time,
-    receivedAt: row.receivedAt,
+    time: new Date(row.time * 1000),
+    receivedAt: new Date(row.receivedAtMs),
+    badClock: row.badClock,
+    eventId,
+    sensors: toSensors(subrecords),
+  };
+}
+
+export function toPosition(row: Shown, detail: Detail): Position {
+  const { eventId, subrecords } = decodeRow(row, detail);
+  const point = subrecords.find((subrecord) => subrecord.kind === "posData");
+  if (!point) throw new Error(`the row of unit ${row.unitId} at ${row.time} has no position`);
+  return {
+    unitId: row.unitId,
+    time: new Date(row.time * 1000),
+    receivedAt: new Date(row.receivedAtMs),
     latitude: roundDegrees(point.latitude),
     longitude: roundDegrees(point.longitude),
     speedKmh: point.speedKmh,
@@ -51,7 +71,7 @@ export function toPosition(row: StoredRow): Position {
     alarm: ALARMS[row.alarm] ?? Alarm.ALARM_UNSPECIFIED,
     badClock: row.badClock,
     eventId,
-    sensors: toSensors(subrecords),
+    sensors: detail.omitSensors ? undefined : toSensors(subrecords),
     cell: point.cell && { ...point.cell, areaCode: point.cell.lac },
   };
 }

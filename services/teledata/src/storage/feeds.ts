@@ -1,6 +1,8 @@
 import type { Queryable } from "@apnk/runtime";
+import type { Cursor } from "../feeds/cursor.ts";
 import type { Progress } from "../feeds/ports.ts";
 import type { FeedRow, FeedStore } from "../feeds/runner.ts";
+import type { Bin, TallyLine } from "../feeds/tally.ts";
 import { readHead } from "./journal.ts";
 
 const LEASE = "interval '5 seconds'";
@@ -59,12 +61,63 @@ export async function saveProgress(
   database: Queryable,
   owner: Owner,
   name: string,
-  progress: Progress,
+  { cursor, delivered, trouble }: Progress,
+  tally: TallyLine[],
 ): Promise<void> {
   await database.query(
-    "UPDATE teledata.feeds SET cursor = $3, delivered = $4, trouble = $5 WHERE name = $1 AND owner = $2",
-    [name, owner.name, progress.cursor, progress.delivered, progress.trouble],
+    `WITH saved AS (
+       UPDATE teledata.feeds SET cursor = $3, delivered = $4, trouble = $5 WHERE name = $1 AND owner = $2
+       RETURNING name
+     )
+     INSERT INTO teledata.tallies AS old (feed, minute, bin, count, longest_ms)
+     SELECT * FROM saved, json_to_recordset($6) AS line (minute integer, bin integer, count bigint, "longestMs" float8)
+     ON CONFLICT (feed, minute, bin) DO UPDATE
+     SET count = old.count + excluded.count, longest_ms = greatest(old.longest_ms, excluded.longest_ms)`,
+    [name, owner.name, cursor, delivered, trouble, JSON.stringify(tally)],
   );
+}
+
+/** The tally of some minutes by rising bin, and the cursor as it was saved with it. */
+export async function selectTally(
+  database: Queryable,
+  name: string,
+  firstMinute: number,
+  endMinute: number,
+): Promise<{ cursor: Cursor; bins: Bin[] }> {
+  const [row] = await database.query<{ cursor: Cursor; bins: Bin[] }>(
+    `SELECT cursor, (
+       SELECT coalesce(json_agg(bins ORDER BY bin), '[]') FROM (
+         SELECT bin, sum(count) AS count, max(longest_ms) AS "longestMs" FROM teledata.tallies
+         WHERE feed = $1 AND minute >= $2::bigint AND minute < $3::bigint GROUP BY bin
+       ) AS bins
+     ) AS bins FROM teledata.feeds WHERE name = $1`,
+    [name, firstMinute, endMinute],
+  );
+  if (!row) throw new Error(`feed ${name} runs, but is not stored`);
+  return row;
+}
+
+/** Notes that these feeds run, and that those which have not since `lapsedBefore` have lapsed. Gives the changes. */
+export async function updateLapses(
+  database: Queryable,
+  running: string[],
+  now: Date,
+  lapsedBefore: Date,
+): Promise<{ name: string; lapsed: boolean }[]> {
+  await database.query(
+    `UPDATE teledata.feeds SET wanted_at = $2
+     WHERE name IN (SELECT name FROM teledata.feeds WHERE name = ANY($1) ORDER BY name FOR NO KEY UPDATE)`,
+    [running, now],
+  );
+  return database.query(
+    "UPDATE teledata.feeds SET lapsed = NOT lapsed WHERE lapsed <> (wanted_at < $1) RETURNING name, lapsed",
+    [lapsedBefore],
+  );
+}
+
+/** Of the feeds that have not lapsed. */
+export function selectCursors(database: Queryable): Promise<{ feed: string; cursor: Cursor }[]> {
+  return database.query("SELECT name AS feed, cursor FROM teledata.feeds WHERE NOT lapsed");
 }
 
 export async function setPaused(database: Queryable, name: string, isPaused: boolean): Promise<void> {

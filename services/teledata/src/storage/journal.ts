@@ -1,5 +1,8 @@
 import type { Queryable } from "@apnk/runtime";
+import type { Span } from "../feeds/cursor.ts";
 import type { Chunk, FeedRecord, JournalQuery } from "../feeds/ports.ts";
+import { Cell } from "../ingest/cell.ts";
+import type { Limit } from "./select.ts";
 
 const CHUNK_BYTES = 1024 * 1024;
 const CHUNK_ENTRIES = 2000;
@@ -43,4 +46,92 @@ export async function readJournal(database: Queryable, query: JournalQuery): Pro
     [after, extent.last, home, alarms],
   );
   return { records, upTo: extent.isCut ? extent.last : query.upTo };
+}
+
+/** A journalled record, with its number. */
+export interface Entry extends Omit<FeedRecord, "cameFrom" | "home"> {
+  number: number;
+}
+
+const ENTRY_COLUMNS = `number::float8, unit_id AS "unitId", date_part('epoch', time) AS time, version, bytes,
+  round(date_part('epoch', received_at) * 1000) AS "receivedAtMs"`;
+
+/** The records that follow a number, in order. Numbers have gaps where a transaction failed. */
+export function selectEntries(database: Queryable, after: number, limit: Limit): Promise<Entry[]> {
+  return database.query<Entry>(
+    `WITH enough AS (
+       SELECT greatest($1, id - cardinality(versions)) + ${limit.rows} AS number
+       FROM teledata.journal WHERE id > $1 ORDER BY id LIMIT 1
+     ), commits AS MATERIALIZED (
+       SELECT id - cardinality(versions) AS base, * FROM teledata.journal
+       WHERE id > $1 AND id <= coalesce(
+         (SELECT min(id) FROM teledata.journal WHERE id >= (SELECT number FROM enough)),
+         (SELECT number FROM enough)
+       )
+     )
+     SELECT ${ENTRY_COLUMNS} FROM (
+       SELECT base + place AS number, received_at, record.*,
+         sum(length(bytes)) OVER (ORDER BY base + place) - length(bytes) AS before
+       FROM commits, unnest(unit_ids, times, versions, records)
+         WITH ORDINALITY AS record (unit_id, time, version, bytes, place)
+       WHERE base + place > $1 AND base + place <= (SELECT number FROM enough)
+     ) AS summed
+     WHERE before < ${limit.bytes} ORDER BY summed.number`,
+    [after],
+  );
+}
+
+/** The records of a span that hold several positions. */
+export function selectGrouped(database: Queryable, { after, upTo }: Span): Promise<Entry[]> {
+  return database.query<Entry>(
+    `SELECT ${ENTRY_COLUMNS} FROM teledata.journal,
+       unnest(unit_ids, times, versions, records, cells) AS record (unit_id, time, version, bytes, cell),
+       LATERAL (SELECT id AS number) AS commit
+     WHERE id > $1 AND id <= $2 AND ${Cell.several} = ANY(cells) AND cell = ${Cell.several}`,
+    [after, upTo],
+  );
+}
+
+/** The commit that holds a number, or else the next one. */
+export async function findCommit(
+  database: Queryable,
+  number: number,
+): Promise<{ id: number; receivedAtMs: number } | undefined> {
+  const [commit] = await database.query<{ id: number; receivedAtMs: number }>(
+    `SELECT id::float8, round(date_part('epoch', received_at) * 1000) AS "receivedAtMs"
+     FROM teledata.journal WHERE id >= $1::bigint ORDER BY journal.id LIMIT 1`,
+    [number],
+  );
+  return commit;
+}
+
+/** The last id that was received before a time. Bisection spares ingest an index. */
+export async function findLastBefore(database: Queryable, timeMs: number): Promise<number> {
+  let low = 0;
+  let high = await readHead(database);
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    const commit = await findCommit(database, middle);
+    if (commit && commit.receivedAtMs < timeMs) low = commit.id;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+export type Mark = "summarised" | "trimmed";
+
+export async function readMark(
+  database: Queryable,
+  mark: Mark,
+  lock: "FOR UPDATE" | "" = "",
+): Promise<number> {
+  const [row] = await database.query<{ id: number }>(
+    `SELECT id::float8 FROM teledata.journal_marks WHERE name = $1 ${lock}`,
+    [mark],
+  );
+  return row?.id ?? 0;
+}
+
+export async function moveMark(database: Queryable, mark: Mark, id: number): Promise<void> {
+  await database.query("UPDATE teledata.journal_marks SET id = $2 WHERE name = $1", [mark, id]);
 }

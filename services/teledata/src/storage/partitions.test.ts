@@ -3,9 +3,9 @@ import { startServers, type TestServers, wire } from "@apnk/testkit";
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, it } from "vitest";
 import { loadHash } from "../ingest/digest.ts";
 import { readBatch } from "../ingest/rows.ts";
-import { insertRows } from "./insert.ts";
 import { ensurePartitions } from "./partitions.ts";
 import { schema } from "./schema.ts";
+import { storeRows } from "./store.ts";
 
 const hash = await loadHash();
 const log = { debug() {}, info() {}, warn() {} };
@@ -27,10 +27,11 @@ function store(...times) {
     wire.record({ rn: 1 }, wire.position({ time: Date.parse(time) / 1000 })),
   );
   const delivery = { unitId: "1", records: Buffer.concat(records), protocolVersion: 1, packetTime: 0 };
-  return insertRows(
+  return storeRows(
     database,
     readBatch([delivery], { time: 0, clockToleranceSeconds: 0, hash }).rows,
     new Date(),
+    hash,
   );
 }
 
@@ -43,7 +44,7 @@ async function partitionsOfRows() {
 
 describe("partitions", () => {
   it("are days of UTC, from a week back to two days ahead", async () => {
-    await ensurePartitions(database, Date.parse("2032-03-01T23:59:59Z"));
+    await ensurePartitions(database, Date.parse("2032-03-01T23:59:59Z"), 7);
     await store(
       "2032-02-22T23:59:59Z",
       "2032-02-23T00:00:00Z",
@@ -63,7 +64,7 @@ describe("partitions", () => {
     await store(...times);
     const everything = "SELECT * FROM teledata.records ORDER BY time";
     const before = await database.query(everything);
-    await ensurePartitions(database, Date.parse("2032-03-01T12:00:00Z"));
+    await ensurePartitions(database, Date.parse("2032-03-01T12:00:00Z"), 7);
 
     expect(await partitionsOfRows()).toEqual(["other", "20320303", "20320303", "other"]);
     expect(await database.query(everything)).toEqual(before);
@@ -74,7 +75,7 @@ describe("partitions", () => {
     const nowMs = Date.parse("2032-03-01T12:00:00Z");
     // On a busy machine the wait for the lock may be given up, and the chore then runs again.
     const ensure = () =>
-      ensurePartitions(database, nowMs).catch((error) => {
+      ensurePartitions(database, nowMs, 7).catch((error) => {
         expect(error.message).toContain("lock timeout");
         return ensure();
       });

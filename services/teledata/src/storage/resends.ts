@@ -1,7 +1,9 @@
 import { isUnavailable, ServiceError } from "@apnk/contracts";
 import type { Resend } from "@apnk/contracts/v1";
 import type { Queryable } from "@apnk/runtime";
-import type { FeedRecord, ResendChunk } from "../feeds/ports.ts";
+import type { ResendChunk } from "../feeds/ports.ts";
+import { type Archive, countRows, readPage, type Scan } from "./scan.ts";
+import { type JsonKey, keyFromJson, keyToJson } from "./stored-row.ts";
 
 const CHUNK_RECORDS = 2000;
 const MAX_UNFINISHED = 20;
@@ -17,7 +19,7 @@ interface Job {
   from: Date;
   to: Date;
   /** The key of the last record that was gone through. */
-  after: { unitId: string; time: number; digest: string } | null;
+  after: JsonKey | null;
 }
 
 function toResend(row: ResendRow): Resend {
@@ -57,39 +59,22 @@ export async function selectResends(database: Queryable, feed: string): Promise<
 }
 
 /** The next records of the feed's oldest unfinished resend, unit by unit, as the archive's key has them. */
-export async function readResend(database: Queryable, feed: string): Promise<ResendChunk | undefined> {
+export async function readResend(archive: Archive, feed: string): Promise<ResendChunk | undefined> {
+  const { database } = archive;
   const [job] = await database.query<Job>(
     `SELECT id, state, period_from AS "from", period_to AS "to", after
      FROM teledata.resends WHERE feed = $1 AND ${UNFINISHED} ORDER BY id LIMIT 1`,
     [feed],
   );
   if (!job) return undefined;
-  if (job.state === "queued") await begin(database, job);
-
-  const after = job.after ?? { unitId: "", time: 0, digest: "0" };
-  const records = await database.query<FeedRecord & { digest: string }>(
-    `SELECT unit_id AS "unitId", date_part('epoch', time) AS time, digest, version, came_from AS "cameFrom",
-       date_part('epoch', received_at) * 1000 AS "receivedAtMs", home, bytes
-     FROM teledata.records
-     WHERE records.time BETWEEN $1 AND $2 AND NOT is_part
-       AND (unit_id, records.time, digest) > ($3, to_timestamp($4), $5)
-     ORDER BY unit_id, records.time, digest LIMIT ${CHUNK_RECORDS}`,
-    [job.from, job.to, after.unitId, after.time, after.digest],
-  );
+  if (job.state === "queued") await begin(archive, job);
+  const { rows: records, next } = await readPage(archive, scanOf(job), keyFromJson(job.after), CHUNK_RECORDS);
 
   async function commit(delivered: number): Promise<void> {
-    const { unitId, time, digest } = records.at(-1) ?? after;
     await database.query(
       `UPDATE teledata.resends SET after = $2, examined = examined + $3, delivered = delivered + $4, state = $5
        WHERE id = $1 AND ${UNFINISHED} AND after IS NOT DISTINCT FROM $6`,
-      [
-        job?.id,
-        { unitId, time, digest },
-        records.length,
-        delivered,
-        records.length < CHUNK_RECORDS ? "done" : "running",
-        job?.after,
-      ],
+      [job?.id, next && keyToJson(next), records.length, delivered, next ? "running" : "done", job?.after],
     );
   }
 
@@ -102,17 +87,27 @@ export async function readResend(database: Queryable, feed: string): Promise<Res
   return { records, isCancelled, commit };
 }
 
-/** A period too long to count within the statement timeout is sent all the same, with no total. */
-async function begin(database: Queryable, { id, from, to }: Job): Promise<void> {
+/** The start of each feed's oldest period that is yet to be sent again. */
+export function selectOwedPeriods(database: Queryable): Promise<{ feed: string; from: Date }[]> {
+  return database.query(
+    `SELECT feed, min(period_from) AS "from" FROM teledata.resends JOIN teledata.feeds ON name = feed
+     WHERE ${UNFINISHED} AND NOT lapsed GROUP BY feed`,
+  );
+}
+
+function scanOf({ from, to }: Job): Scan {
+  return { kind: "records", from, to };
+}
+
+/** A period too long to count in good time is sent all the same, with no total. */
+async function begin(archive: Archive, job: Job): Promise<void> {
+  const { database } = archive;
   await database.query("UPDATE teledata.resends SET state = 'running' WHERE id = $1 AND state = 'queued'", [
-    id,
+    job.id,
   ]);
   try {
-    const [counted] = await database.query<{ count: string }>(
-      "SELECT count(*) FROM teledata.records WHERE time BETWEEN $1 AND $2 AND NOT is_part",
-      [from, to],
-    );
-    await database.query("UPDATE teledata.resends SET total = $2 WHERE id = $1", [id, counted?.count]);
+    const total = await countRows(archive, scanOf(job));
+    await database.query("UPDATE teledata.resends SET total = $2 WHERE id = $1", [job.id, total]);
   } catch (error) {
     if (!isUnavailable(error)) throw error;
   }

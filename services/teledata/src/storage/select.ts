@@ -1,82 +1,96 @@
-import type { ProtocolVersion } from "@apnk/egts";
 import type { Queryable } from "@apnk/runtime";
+import { DAY_MS } from "./days.ts";
+import {
+  type Key,
+  keyValues,
+  ROW_COLUMNS,
+  type RowColumns,
+  type StoredRow,
+  toStoredRow,
+} from "./stored-row.ts";
 
-/** A page ends early once its records add up to this; ordinary ones never do. */
-const MAX_PAGE_BYTES = 8 * 1024 * 1024;
-/** Most units have reported this recently, and few partitions need looking at to find them. */
-const RECENT_MS = 86_400_000;
-
-export interface StoredRow {
-  unitId: string;
-  time: Date;
-  digest: string;
-  receivedAt: Date;
-  version: ProtocolVersion;
-  alarm: number;
-  badClock: boolean;
-  bytes: Buffer;
+/** Rows are read until either is reached. */
+export interface Limit {
+  rows: number;
+  bytes: number;
 }
 
-export interface PageQuery {
-  unitId: string;
-  /** 1 for a track, 0 for the records that have no position. */
-  positions: 0 | 1;
-  from: Date | undefined;
-  to: Date | undefined;
-  after: { time: Date; digest: string } | undefined;
-  pageSize: number;
+export interface Source {
+  /** A table and its WHERE clause. */
+  from: string;
+  values: unknown[];
+  order?: string;
 }
 
-const COLUMNS = `unit_id AS "unitId", time, digest, received_at AS "receivedAt", version, alarm,
-  bad_clock AS "badClock", bytes`;
-const LEAST_DIGEST = "-9223372036854775808";
+const LAST_OF = { fix: "has_fix", reading: "positions = 0" } as const;
 
-/** Gives one row more than the page holds when there is a further page. */
-export async function selectPage(
+/** `isCut` says that there may be more. */
+export async function selectRows(
   database: Queryable,
-  query: PageQuery,
-): Promise<{ rows: StoredRow[]; pageSize: number }> {
-  const { unitId, positions, from = "-infinity", to = "infinity", after, pageSize } = query;
-  const rows = await database.query<StoredRow & { overflows: boolean }>(
-    `SELECT ${COLUMNS}, total >= ${MAX_PAGE_BYTES} AS overflows FROM (
-       SELECT *, sum(length(bytes)) OVER (ORDER BY time, digest) AS total FROM (
-         SELECT * FROM teledata.records
-         WHERE unit_id = $1 AND positions = $7
-           AND time BETWEEN $2 AND $3 AND time >= $4 AND (time > $4 OR digest > $5)
-         ORDER BY time, digest LIMIT $6
-       ) AS page
+  limit: Limit,
+  { from, values, order = "unit_id, time, digest" }: Source,
+): Promise<{ rows: StoredRow[]; isCut: boolean }> {
+  const found = await database.query<RowColumns>(
+    `SELECT ${ROW_COLUMNS} FROM (
+       SELECT *, sum(length(bytes)) OVER (ORDER BY ${order} ROWS UNBOUNDED PRECEDING) AS total
+       FROM (SELECT * FROM ${from} ORDER BY ${order} LIMIT ${limit.rows}) AS first
      ) AS summed
-     WHERE total - length(bytes) < ${MAX_PAGE_BYTES} ORDER BY time, digest`,
-    [unitId, from, to, after?.time ?? "-infinity", after?.digest ?? LEAST_DIGEST, pageSize + 1, positions],
+     WHERE total - length(bytes) < ${limit.bytes} ORDER BY ${order}`,
+    values,
   );
-  return { rows, pageSize: rows.at(-1)?.overflows ? rows.length - 1 : pageSize };
+  const bytes = found.reduce((sum, row) => sum + row.bytes.length, 0);
+  return { rows: found.map(toStoredRow), isCut: found.length >= limit.rows || bytes >= limit.bytes };
 }
 
-export async function selectLastFixes(
+/** The newest row with a believable time of each unit that has one. */
+export async function selectLast(
   database: Queryable,
+  kind: keyof typeof LAST_OF,
   unitIds: string[],
   nowMs: number,
 ): Promise<StoredRow[]> {
-  const recentFrom = new Date(nowMs - RECENT_MS);
-  const recent = await selectLastBetween(database, unitIds, recentFrom, "infinity");
+  async function selectAmong(wanted: string[], comparison: ">=" | "<"): Promise<StoredRow[]> {
+    if (wanted.length === 0) return [];
+    const found = await database.query<RowColumns>(
+      `SELECT ${ROW_COLUMNS} FROM unnest($1::text[]) AS wanted, LATERAL (
+         SELECT * FROM teledata.unpacked
+         WHERE unit_id = wanted AND ${LAST_OF[kind]} AND NOT bad_clock AND time ${comparison} $2
+         ORDER BY time DESC, digest DESC LIMIT 1
+       ) AS last`,
+      [wanted, new Date(nowMs - DAY_MS)],
+    );
+    return found.map(toStoredRow);
+  }
+
+  // Most units have reported within a day, and few partitions need looking at to find them.
+  const recent = await selectAmong(unitIds, ">=");
   const found = new Set(recent.map(({ unitId }) => unitId));
   const silent = unitIds.filter((unitId) => !found.has(unitId));
-  return [...recent, ...(await selectLastBetween(database, silent, "-infinity", recentFrom))];
+  return [...recent, ...(await selectAmong(silent, "<"))];
 }
 
-async function selectLastBetween(
+export interface AlarmQuery {
+  unitIds: string[] | undefined;
+  from: Date | undefined;
+  to: Date | undefined;
+  after: Key;
+}
+
+/** By time. While a day is being packed its alarms are there twice. */
+export function selectAlarms(
   database: Queryable,
-  unitIds: string[],
-  from: Date | "-infinity",
-  to: Date | "infinity",
-): Promise<StoredRow[]> {
-  if (unitIds.length === 0) return [];
-  return database.query<StoredRow>(
-    `SELECT ${COLUMNS} FROM unnest($1::text[]) AS wanted, LATERAL (
-       SELECT * FROM teledata.records
-       WHERE unit_id = wanted AND has_fix AND NOT bad_clock AND time >= $2 AND time < $3
-       ORDER BY time DESC, digest DESC LIMIT 1
-     ) AS last`,
-    [unitIds, from, to],
-  );
+  { unitIds, from, to, after }: AlarmQuery,
+  limit: Limit,
+): Promise<{ rows: StoredRow[]; isCut: boolean }> {
+  const order = "time, unit_id, digest";
+  return selectRows(database, limit, {
+    from: `(
+      SELECT DISTINCT ON (${order}) * FROM teledata.unpacked
+      WHERE alarm > 0 AND positions = 1 AND (${order}) > ($2, $1, $3) AND time BETWEEN $4 AND $5
+        AND ($6::text[] IS NULL OR unit_id = ANY($6))
+      ORDER BY ${order}
+    ) AS alarms`,
+    values: [...keyValues(after), from ?? "-infinity", to ?? "infinity", unitIds],
+    order,
+  });
 }
