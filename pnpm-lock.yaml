@@ -46,6 +46,9 @@ importers:
       '@apnk/cli':
         specifier: workspace:*
         version: link:../../packages/cli
+      '@apnk/command':
+        specifier: workspace:*
+        version: link:../../services/command
       '@apnk/config':
         specifier: workspace:*
         version: link:../../packages/config
@@ -73,6 +76,9 @@ importers:
 
   packages/cli:
     dependencies:
+      '@apnk/commands':
+        specifier: workspace:*
+        version: link:../commands
       '@apnk/config':
         specifier: workspace:*
         version: link:../config
@@ -100,6 +106,19 @@ importers:
       commander:
         specifier: ^14.0.3
         version: 14.0.3
+    devDependencies:
+      '@apnk/testkit':
+        specifier: workspace:*
+        version: link:../testkit
+
+  packages/commands:
+    dependencies:
+      '@apnk/egts':
+        specifier: workspace:*
+        version: link:../egts
+      fastest-levenshtein:
+        specifier: ^1.0.16
+        version: 1.0.16
     devDependencies:
       '@apnk/testkit':
         specifier: workspace:*
@@ -214,6 +233,9 @@ importers:
 
   packages/simulator:
     dependencies:
+      '@apnk/commands':
+        specifier: workspace:*
+        version: link:../commands
       '@apnk/egts':
         specifier: workspace:*
         version: link:../egts
@@ -280,6 +302,9 @@ importers:
 
   services/api:
     dependencies:
+      '@apnk/commands':
+        specifier: workspace:*
+        version: link:../../packages/commands
       '@apnk/config':
         specifier: workspace:*
         version: link:../../packages/config
@@ -330,6 +355,24 @@ importers:
       '@apnk/testkit':
         specifier: workspace:*
         version: link:../../packages/testkit
+
+  services/command:
+    dependencies:
+      '@apnk/commands':
+        specifier: workspace:*
+        version: link:../../packages/commands
+      '@apnk/config':
+        specifier: workspace:*
+        version: link:../../packages/config
+      '@apnk/contracts':
+        specifier: workspace:*
+        version: link:../../packages/contracts
+      '@apnk/egts':
+        specifier: workspace:*
+        version: link:../../packages/egts
+      '@apnk/runtime':
+        specifier: workspace:*
+        version: link:../../packages/runtime
 
   services/dispatcher:
     dependencies:
@@ -1726,6 +1769,10 @@ packages:
 
   fast-uri@4.2.4:
     resolution: {integrity: sha512-ARrctoImibWG27hlPe0Gc93d6HwZBYipqd9QhnXyYzS101vKmqx2J/1R8kzhnnYTph0umtJqu9rqIuYtVDaAOg==}
+
+  fastest-levenshtein@1.0.16:
+    resolution: {integrity: sha512-eRnCtTTtGZFpQCwhJiUOuxPQWRXVKYDn0b2PeHfXL6/Zi53SLAzAHfVhVWK2AryC/WH05kGfxhFIPvTF0SXQzg==}
+    engines: {node: '>= 4.9.1'}
 
   fastify@5.12.10:
     resolution: {integrity: sha512-ieKIElsU4FcDj/7IQ9y3WivB9MKY7z5c7g3MkKysqb+kW2aG5cQ9SPTY8DD7sM8uqWq1/PidFT/6GczhUZaaMg==}
@@ -3570,6 +3617,8 @@ snapshots:
   fast-uri@3.1.9: {}
 
   fast-uri@4.2.4: {}
+
+  fastest-levenshtein@1.0.16: {}
 
   fastify@5.12.10:
     dependencies:

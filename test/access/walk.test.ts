@@ -38,6 +38,11 @@ const SCOPE_IS_TESTED_IN = {
   "TeledataService/ListUpdates": "test/pull/queries.test.ts",
   "TeledataService/ExportPositions": "test/pull/queries.test.ts",
   "ComplianceService/GetComplianceReport": "test/archive/compliance.test.ts",
+  ...Object.fromEntries(
+    [...METHODS.keys()]
+      .filter((name) => name.startsWith("CommandService/"))
+      .map((name) => [name, "test/commands/node.test.ts"]),
+  ),
 };
 
 const [OURS, THEIRS, SPARE] = ["555000111", "777000111", "999000111"];

@@ -1,6 +1,7 @@
 import { Argument, Command, InvalidArgumentError, Option } from "commander";
 import { archive } from "./archive/archive.ts";
 import type { Benchmark, BenchSettings } from "./benchmark.ts";
+import { commands, runTerminals } from "./commands/commands.ts";
 import { federation, federationDrain, federationLive, federationPriority } from "./federation/federation.ts";
 import { ingest } from "./ingest/ingest.ts";
 import { startFloor } from "./load/floor.ts";
@@ -11,6 +12,7 @@ import { isWorker, serveWorker } from "./worker.ts";
 const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   ingest,
   archive,
+  commands,
   federation,
   "federation-live": federationLive,
   "federation-drain": federationDrain,
@@ -18,7 +20,7 @@ const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
 };
 
 /** What a benchmark can run in a process of its own. */
-const JOBS = { floor: startFloor, load: runLoad };
+const JOBS = { floor: startFloor, load: runLoad, terminals: runTerminals };
 export type Jobs = typeof JOBS;
 
 function upTo(most: number, shape: RegExp): (text: string) => number {

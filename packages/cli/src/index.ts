@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { addAuditCommand } from "./audit/command.ts";
 import { addComplianceCommand } from "./compliance/command.ts";
+import { addCommandCommand } from "./command/command.ts";
 import { addConfigCommand } from "./config/command.ts";
 import { addDecodeCommand } from "./decode/command.ts";
 import { addExportCommand } from "./export/command.ts";
@@ -33,6 +34,7 @@ export function addTools(program: Command): void {
   addReloadCommand(program);
   addTokensCommand(program);
   addAuditCommand(program);
+  addCommandCommand(program);
   addDecodeCommand(program);
   addSimulateCommand(program);
   addConfigCommand(program);

@@ -58,6 +58,11 @@ const teledata = section({
   removedFeedDays: integer(0, 366).default(7),
 });
 
+const commands = section({
+  perUnit: integer(1, 1000).default(100),
+  keepDays: integer(1, 36_500).default(365),
+});
+
 const servers = section({
   nats: nonEmptyList(url("nats", "tls")).optional(),
   redis: url("redis", "rediss").optional(),
@@ -82,6 +87,7 @@ export const configSchema = section({
   limits: limits.prefault({}),
   teledata: teledata.prefault({}),
   sms: sms.optional(),
+  commands: commands.prefault({}),
   absentRoles: list(oneOf("command", "ecall")).default([]),
   servers: servers.prefault({}),
   log: log.prefault({}),

@@ -1,4 +1,5 @@
 import {
+  CommandsChanged,
   ConnectionsAsked,
   ConnectionsListed,
   DispatcherAlive,
@@ -24,6 +25,7 @@ export interface EventDefinition<Message> {
 }
 
 export const Events = {
+  commandsChanged: { name: "CommandsChanged", type: CommandsChanged },
   dispatcherAlive: { name: "DispatcherAlive", type: DispatcherAlive },
   dispatchersSought: { name: "DispatchersSought", type: DispatchersSought },
   leaseClaimed: { name: "LeaseClaimed", type: LeaseClaimed },

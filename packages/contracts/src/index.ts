@@ -9,6 +9,7 @@ export {
   writePageToken,
 } from "./arguments.ts";
 export { type Caller, isScoped, maySee, THE_NODE } from "./caller.ts";
+export { hasCommandEnded } from "./commands.ts";
 export { type EventDefinition, Events } from "./events.ts";
 export { Fate, FORWARD_START_WITHIN_MS } from "./forwarding.ts";
 export { type ConnectionFilter, MAX_WATCHES, passesFilter, WATCH_RENEWAL_MS } from "./frame-log.ts";

@@ -36,7 +36,9 @@ export class Terminals implements Stoppable {
   /** The link of each unit that has one; the latest login wins. */
   async locate(unitIds: readonly string[]): Promise<Map<string, TerminalLink>> {
     const asked = [...this.#instances].map((at) => this.#locateAt(at, [...new Set(unitIds)]));
-    const oldestFirst = (await Promise.all(asked)).flat().sort((one, other) => other.ageMs - one.ageMs);
+    const oldestFirst = (await Promise.all(asked))
+      .flat()
+      .sort((one, other) => one.loggedInAtMs - other.loggedInAtMs);
     return new Map(oldestFirst.map((link) => [link.unitId, link]));
   }
 

@@ -3,6 +3,7 @@ import { Events, Inbox } from "@apnk/contracts";
 import {
   AdmissionServiceDefinition,
   ArchiveServiceDefinition,
+  CommandDeskServiceDefinition,
   InboxServiceDefinition,
   RelayServiceDefinition,
   TerminalServiceDefinition,
@@ -26,6 +27,7 @@ import { federationService } from "./federation/status.ts";
 import { shareFrameLog } from "./frame-log/share.ts";
 import type { Services } from "./services/gateways.ts";
 import { startSms } from "./sms/channel.ts";
+import { PostOffice } from "./terminals/post-office.ts";
 import { terminalService } from "./terminals/service.ts";
 
 const TICK_MS = 100;
@@ -58,15 +60,18 @@ export async function startDispatcher(context: ServiceContext): Promise<RunningS
   const ticker = setInterval(() => dispatcher.tick(), TICK_MS);
   const { instance } = roster;
   const showSelf = (): void => bus.publish(Events.dispatcherAlive, { instance });
+  const postOffice = new PostOffice({
+    instance,
+    outboxOf: (unitId) => dispatcher.outboxOf(unitId),
+    report: bus.client(CommandDeskServiceDefinition, { watchServer: true }).report,
+    clock: systemClock,
+    log,
+  });
   const parts = [
     repeat("announce this dispatcher", HEARTBEAT_MS, log, async () => showSelf()),
     repeat("probe the inboxes", HEARTBEAT_MS, log, () => probeInboxes(services, dispatcher.runningInboxes)),
     bus.subscribe(Events.dispatchersSought, showSelf),
-    bus.serve(
-      TerminalServiceDefinition,
-      terminalService(instance, (unitId) => dispatcher.outboxOf(unitId)),
-      { at: instance },
-    ),
+    bus.serve(TerminalServiceDefinition, terminalService(postOffice), { at: instance }),
     bus.serve(RelayServiceDefinition, { forward: (request) => dispatcher.federation.forward(request) }),
     bus.serve(FederationServiceDefinition, federationService(dispatcher)),
     siblings.join(dispatcher),
@@ -89,6 +94,7 @@ export async function startDispatcher(context: ServiceContext): Promise<RunningS
     const deadlineMs = systemClock.nowMs() + WIND_DOWN_MS;
     while (!dispatcher.windDown() && systemClock.nowMs() < deadlineMs) await sleep(10);
     dispatcher.closeAll();
+    while (postOffice.unreported > 0 && systemClock.nowMs() < deadlineMs) await sleep(10);
     clearInterval(ticker);
     await stopInOrder(parts);
   }

@@ -1,4 +1,4 @@
-import { ArchiveServiceDefinition, DirectoryServiceDefinition } from "@apnk/contracts/bus";
+import { ArchiveServiceDefinition, DirectoryServiceDefinition, SourceServiceDefinition } from "@apnk/contracts/bus";
 import { ComplianceServiceDefinition, TeledataServiceDefinition } from "@apnk/contracts/v1";
 import { openDirectory, type RunningService, type ServiceContext, stopInOrder } from "@apnk/runtime";
 import { complianceService } from "./compliance/service.ts";
@@ -7,6 +7,7 @@ import { loadHash } from "./ingest/digest.ts";
 import { archiveService } from "./ingest/service.ts";
 import { pointReader } from "./query/journal-points.ts";
 import { teledataService } from "./query/service.ts";
+import { sourceService } from "./query/sources.ts";
 import { UnitChooser } from "./query/units.ts";
 import { schema } from "./storage/schema.ts";
 import { Summary } from "./summary/summary.ts";
@@ -46,6 +47,7 @@ export async function startTeledata(context: ServiceContext): Promise<RunningSer
     bus.serve(ArchiveServiceDefinition, ingest),
     bus.serve(TeledataServiceDefinition, queries),
     bus.serve(ComplianceServiceDefinition, compliance),
+    bus.serve(SourceServiceDefinition, sourceService(forQueries)),
     directory,
     startUpkeep({ ...housekeeping, hash, summary, runningFeeds: () => [...feeds.running.keys()], metrics }),
     feeds,

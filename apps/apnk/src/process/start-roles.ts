@@ -1,6 +1,7 @@
 import { createServer } from "node:http";
 import { startApi } from "@apnk/api";
 import { startAuth } from "@apnk/auth";
+import { startCommand } from "@apnk/command";
 import type { Config, Endpoint } from "@apnk/config";
 import { startDispatcher } from "@apnk/dispatcher";
 import {
@@ -41,6 +42,7 @@ export async function startRoles(plan: Plan, log: Log, lifetime: Lifetime): Prom
     api: (context) => startApi(context, plan.adminToken),
     auth: startAuth,
     teledata: startTeledata,
+    command: startCommand,
     dispatcher: startDispatcher,
   };
   const tracing = await startTracing(process.env, "apnk");

@@ -57,6 +57,7 @@ export class NodeConnection {
     service: ServiceDefinition,
     { name, requestType, responseType }: MethodDefinition<Request, Response>,
     request: Request,
+    signal?: AbortSignal,
   ): AsyncGenerator<Response> {
     const call = this.#grpc.makeServerStreamRequest(
       `/${service.fullName}/${name}`,
@@ -68,12 +69,15 @@ export class NodeConnection {
     // A failure is taken from the status, since as an error it would discard the messages still unread.
     const ending = new Promise<StatusObject>((resolve) => call.once("status", resolve));
     const messages = call.on("error", () => {}).pipe(new PassThrough({ objectMode: true }));
+    const cancel = (): void => call.cancel();
+    signal?.addEventListener("abort", cancel);
     try {
       yield* messages;
       const outcome = await ending;
       if (outcome.code !== status.OK) throw this.#explain(outcome);
     } finally {
-      call.cancel();
+      signal?.removeEventListener("abort", cancel);
+      cancel();
     }
   }
 

@@ -1,5 +1,5 @@
-import { type ProtocolVersion, type RecordSpan, ResultCode, Service } from "@apnk/egts";
-import { Link, type ReceivedPacket, type ResendTimers } from "@apnk/link";
+import { type ProtocolVersion, type RecordSpan, ResultCode, Service, type Subrecord } from "@apnk/egts";
+import { Link, type ReceivedPacket, type ResendTimers, subrecordsOf } from "@apnk/link";
 import type { Trouble } from "./trouble.ts";
 
 /** The network calls these later, never from inside `Dial` or a method of `Stream`. */
@@ -29,6 +29,8 @@ export interface ConnectionPorts {
 
 export interface ConnectionEvents {
   opened(): void;
+  /** Gives the status of a record of COMMANDS or FIRMWARE. A device that only reports has neither service. */
+  take?(subrecords: Subrecord[]): number;
   /** The packet has been answered already. */
   received(packet: ReceivedPacket): void;
   /** Once, and with no trouble when this side chose to leave. What was in flight has been settled by then. */
@@ -100,13 +102,22 @@ export class Connection {
       if (!event) return;
       if (event.kind === "broken") this.end({ kind: "garbled", message: event.error.message });
       if (event.kind !== "packet") continue;
-      this.link.answer(event.packet, event.packet.records.map(statusOf));
-      this.#events.received(event.packet);
+      const { packet } = event;
+      this.link.answer(
+        packet,
+        packet.records.map((record) => this.#take(packet, record)),
+      );
+      this.#events.received(packet);
     }
   }
-}
 
-/** A device that only reports has no other service to take the server's records. */
-function statusOf({ recipientService }: RecordSpan): number {
-  return recipientService === Service.auth ? ResultCode.ok : ResultCode.serviceNotFound;
+  #take(packet: ReceivedPacket, record: RecordSpan): number {
+    const { take } = this.#events;
+    const service = record.recipientService;
+    if (service === Service.auth) return ResultCode.ok;
+    if (!take || (service !== Service.commands && service !== Service.firmware))
+      return ResultCode.serviceNotFound;
+    const subrecords = subrecordsOf(packet, record);
+    return subrecords ? take(subrecords) : ResultCode.badDataFormat;
+  }
 }

@@ -1,3 +1,4 @@
+import type { CommandData, ObjectHeader } from "@apnk/egts";
 import type { Trouble } from "../connection/trouble.ts";
 import type { StoredRecord } from "./memory.ts";
 
@@ -8,6 +9,9 @@ export type TerminalEvent =
   | { kind: "refused"; record: StoredRecord; code: number }
   /** The server cannot take it now, so it stays in memory and is offered again. */
   | { kind: "postponed"; record: StoredRecord; code: number }
+  | { kind: "commanded"; command: CommandData }
+  /** A file has come whole. */
+  | { kind: "loaded"; header: ObjectHeader; content: Uint8Array }
   | { kind: "loggedIn" }
   /** A connection, or an attempt at one, has ended; with no trouble if the terminal was told to leave. */
   | { kind: "disconnected"; trouble: Trouble | undefined };

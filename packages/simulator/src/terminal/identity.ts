@@ -16,14 +16,13 @@ const BUFFER_BYTES = 1024;
 /** The first record of a login. */
 export function identitySubrecords(identity: Identity, version: ProtocolVersion): Subrecord[] {
   const { id, home, vehicleType, propulsion } = identity;
-  const serial = lastDigits(id, 12);
+  const serial = serialNumberOf(id);
   return [
     {
       kind: "termIdentity",
       tid: id,
       homeDispatcherId: home,
-      // No maker is given IMEIs that start with 00, so this one is no real device's.
-      imei: withCheckDigit(`00${serial}`),
+      imei: imeiOf(id),
       servicesAtOnce: true,
       bufferSize: BUFFER_BYTES,
       serviceLayerVersion: version === 2 ? "02" : undefined,
@@ -43,8 +42,13 @@ export function identitySubrecords(identity: Identity, version: ProtocolVersion)
   ];
 }
 
-function lastDigits(id: bigint, count: number): string {
-  return String(id).padStart(count, "0").slice(-count);
+export function serialNumberOf(id: bigint): string {
+  return String(id).padStart(12, "0").slice(-12);
+}
+
+/** No maker is given IMEIs that start with 00, so this one is no real device's. */
+export function imeiOf(id: bigint): string {
+  return withCheckDigit(`00${serialNumberOf(id)}`);
 }
 
 /** Luhn's, for an even number of digits. */

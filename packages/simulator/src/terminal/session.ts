@@ -4,6 +4,7 @@ import { Connection, type ConnectionPorts, type ConnectionSettings } from "../co
 import type { TerminalEvent } from "./events.ts";
 import { type Identity, identitySubrecords } from "./identity.ts";
 import { LANES, type Lane, type Memory, type StoredRecord } from "./memory.ts";
+import type { Receiver } from "./receiver.ts";
 
 export interface SessionSettings extends ConnectionSettings {
   identity: Identity;
@@ -38,18 +39,22 @@ export class Session {
   readonly #settings: SessionSettings;
   readonly #ports: SessionPorts;
   readonly #memory: Memory;
+  readonly #receiver: Receiver;
   readonly #connection: Connection;
   readonly #inFlight = new Set<Lane>();
   #introduction: Introduction | undefined;
   #isLoggedIn = false;
+  #isAnswering = false;
   #resumeAtMs: number | undefined;
 
-  constructor(settings: SessionSettings, ports: SessionPorts, memory: Memory) {
+  constructor(settings: SessionSettings, ports: SessionPorts, memory: Memory, receiver: Receiver) {
     this.#settings = settings;
     this.#ports = ports;
     this.#memory = memory;
+    this.#receiver = receiver;
     this.#connection = new Connection(settings, ports, {
       opened: () => this.#logIn(),
+      take: (subrecords) => receiver.take(subrecords),
       received: (packet) => {
         this.#introduction?.receive(packet);
         this.#sendWaiting();
@@ -102,7 +107,21 @@ export class Session {
     }
   }
 
+  #sendAnswers(): void {
+    const { answers } = this.#receiver;
+    if (!this.isOnline || this.#isAnswering || answers.length === 0) return;
+    const { link } = this.#connection;
+    const records = answers.slice(0, BATCH_RECORDS).map((answer) => link.record(Service.commands, [answer]));
+    this.#isAnswering = true;
+    link.send({ priority: Priority.high, records }, ({ result }) => {
+      this.#isAnswering = false;
+      if (result === ResultCode.noAck) this.#connection.end({ kind: "silent" });
+      else if (this.#connection.isOpen) answers.splice(0, records.length);
+    });
+  }
+
   #sendWaiting(): void {
+    this.#sendAnswers();
     if (!this.isOnline || this.#resumeAtMs !== undefined) return;
     for (const lane of LANES) {
       const records = this.#inFlight.has(lane) ? [] : this.#memory.take(lane, BATCH_RECORDS);

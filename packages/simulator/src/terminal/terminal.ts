@@ -1,8 +1,10 @@
 import { PositionSource, type Subrecord } from "@apnk/egts";
 import type { ResendTimers } from "@apnk/link";
 import type { Random } from "../random.ts";
+import { Equipment } from "./equipment.ts";
 import type { TerminalEvent } from "./events.ts";
 import { Memory } from "./memory.ts";
+import { Receiver } from "./receiver.ts";
 import { Session, type SessionPorts, type SessionSettings } from "./session.ts";
 
 /** TL_RESPONSE_TO, TL_RESEND_ATTEMPTS and TL_RECONNECT_TO (annex 6, table 13). */
@@ -37,6 +39,10 @@ export class Terminal {
   readonly #settings: TerminalSettings;
   readonly #ports: TerminalPorts;
   readonly #memory: Memory;
+  readonly #equipment: Equipment;
+  readonly #receiver: Receiver;
+  #intervalMs: number;
+  #mustRestart = false;
   #session: Session | undefined;
   #dialAtMs: number;
   #recordAtMs: number;
@@ -47,6 +53,16 @@ export class Terminal {
     this.#settings = settings;
     this.#ports = ports;
     this.#memory = new Memory(memoryRecords);
+    this.#intervalMs = intervalMs;
+    this.#equipment = new Equipment(settings.identity, intervalMs, {
+      report: (extras) =>
+        this.#record(ports.nowMs(), (subrecords) => [...subrecords.map(asRequested), ...extras]),
+      restart: () => {
+        this.#mustRestart = true;
+      },
+      setInterval: (newMs) => this.#setInterval(newMs),
+    });
+    this.#receiver = new Receiver(this.#equipment, ports.onEvent);
     this.#dialAtMs = ports.nowMs() + firstDialDelayMs;
 
     // The moments depend on the seed and not on the start, so a history that overlaps an earlier run repeats it.
@@ -65,10 +81,15 @@ export class Terminal {
   }
 
   get deadlineMs(): number {
+    if (this.#isRestartDue) return this.#ports.nowMs();
     return Math.min(this.#recordAtMs, this.#session?.deadlineMs ?? this.#dialAtMs);
   }
 
   tick(): void {
+    if (this.#isRestartDue) {
+      this.#mustRestart = false;
+      if (this.#session) this.redial();
+    }
     this.#recordWhatIsDue();
     if (this.#session) this.#session.tick();
     else if (this.#ports.nowMs() >= this.#dialAtMs) this.#dial();
@@ -91,17 +112,30 @@ export class Terminal {
     this.#dialAtMs = NEVER;
   }
 
+  /** It restarts once its answer to the command has been confirmed. */
+  get #isRestartDue(): boolean {
+    return this.#mustRestart && this.#receiver.answers.length === 0;
+  }
+
+  #setInterval(intervalMs: number): void {
+    this.#intervalMs = intervalMs;
+    if (this.#recordAtMs !== NEVER) this.#recordAtMs = this.#ports.nowMs() + intervalMs;
+  }
+
   #recordWhatIsDue(): void {
-    const { intervalMs, memoryRecords } = this.#settings;
+    const { memoryRecords } = this.#settings;
+    const intervalMs = this.#intervalMs;
     const nowMs = this.#ports.nowMs();
     // After a leap of the clock, it does not make up more records than it could keep.
     const surplus = Math.floor((nowMs - this.#recordAtMs) / intervalMs) + 1 - memoryRecords;
     if (surplus > 0) this.#recordAtMs += surplus * intervalMs;
-    for (; this.#recordAtMs <= nowMs; this.#recordAtMs += intervalMs) this.#record(this.#recordAtMs);
+    for (; this.#recordAtMs <= nowMs; this.#recordAtMs += intervalMs) {
+      if (this.#equipment.isMonitoring) this.#record(this.#recordAtMs);
+    }
   }
 
-  #record(timeMs: number): void {
-    const subrecords = this.#ports.sense(timeMs);
+  #record(timeMs: number, amend = (sensed: Subrecord[]): Subrecord[] => sensed): void {
+    const subrecords = this.#equipment.adjust(amend(this.#ports.sense(timeMs)));
     const record = { number: this.#recorded++, timeMs, isAlarm: subrecords.some(isAlarm), subrecords };
     const overwritten = this.#memory.add(record);
     this.#ports.onEvent({ kind: "recorded", record });
@@ -111,7 +145,12 @@ export class Terminal {
   #dial(): void {
     const { nowMs, dial } = this.#ports;
     const ports = { nowMs, dial, onEvent: (event: TerminalEvent): void => this.#relay(event) };
-    this.#session = new Session(this.#settings, ports, this.#memory);
+    this.#session = new Session(
+      { ...this.#settings, identity: this.#equipment.identity },
+      ports,
+      this.#memory,
+      this.#receiver,
+    );
   }
 
   #relay(event: TerminalEvent): void {
@@ -122,6 +161,12 @@ export class Terminal {
     }
     onEvent(event);
   }
+}
+
+function asRequested(subrecord: Subrecord): Subrecord {
+  return subrecord.kind === "posData" && !isAlarm(subrecord)
+    ? { ...subrecord, source: PositionSource.request }
+    : subrecord;
 }
 
 function isAlarm(subrecord: Subrecord): boolean {

@@ -30,6 +30,10 @@ export function isTime(field: DescField): boolean {
   return field.message?.typeName === "google.protobuf.Timestamp";
 }
 
+export function isFreeValue(field: DescField): boolean {
+  return field.message?.typeName === "google.protobuf.Value";
+}
+
 /** Protobuf's JSON takes pageSize and page_size alike. `path` is that of the message, with its dot. */
 export function requireField(message: DescMessage, key: string, path = ""): DescField {
   const field = message.fields.find(({ jsonName, name }) => key === jsonName || key === name);
@@ -69,12 +73,21 @@ function checkFields(message: DescMessage, json: JsonValue, path = ""): JsonObje
 }
 
 function checkField(field: DescField, value: JsonValue, name: string): JsonValue {
+  if (isFreeValue(field)) return checkFreeValue(value, name);
   if (field.fieldKind === "message") return checkNested(field, field.message, value, name);
   if (field.fieldKind === "list" && field.message && Array.isArray(value)) {
     return value.map((item, index) => checkNested(field, field.message, item, `${name}[${index}]`));
   }
   if (fits(field, value)) return value;
   throw invalid(`${name} must be ${describeField(field)}`);
+}
+
+/** Nothing nested, so that no depth can exhaust the stack. */
+function checkFreeValue(value: JsonValue, name: string): JsonValue {
+  const isPlain = (item: JsonValue): boolean =>
+    typeof item === "number" ? Number.isFinite(item) : typeof item !== "object";
+  if (Array.isArray(value) ? value.every(isPlain) : isPlain(value)) return value;
+  throw invalid(`${name} must be a number, a string, true or false, or a list of those`);
 }
 
 function checkNested(field: DescField, message: DescMessage, value: JsonValue, name: string): JsonValue {

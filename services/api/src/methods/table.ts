@@ -28,6 +28,7 @@
  */
 import { auditMethods } from "./audit.ts";
 import { complianceMethods } from "./compliance.ts";
+import { commandMethods } from "./commands.ts";
 import { diagnosisMethods } from "./diagnosis.ts";
 import { federationMethods } from "./federation.ts";
 import { feedMethods } from "./feeds.ts";
@@ -49,6 +50,7 @@ export function methodTable(backend: Backend): ApiMethod[] {
     ...groupMethods(backend),
     ...diagnosisMethods(backend),
     ...teledataMethods(backend),
+    ...commandMethods(backend),
     ...federationMethods(backend),
     ...feedMethods(backend),
     ...complianceMethods(backend),

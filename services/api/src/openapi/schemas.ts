@@ -1,5 +1,5 @@
 import { type DescEnum, type DescField, type DescMessage, ScalarType } from "@bufbuild/protobuf";
-import { isTime } from "../calls/fields.ts";
+import { isFreeValue, isTime } from "../calls/fields.ts";
 import { commentOf } from "./comments.ts";
 
 export type Schema = Record<string, unknown>;
@@ -54,6 +54,7 @@ export class Schemas {
   }
 
   #ofItem(field: DescField): Schema {
+    if (isFreeValue(field)) return { type: ["number", "string", "boolean", "array"] };
     if (isTime(field)) return { type: "string", format: "date-time" };
     if (field.message) return this.refer(field.message);
     return field.enum ? this.refer(field.enum) : (SCALARS[field.scalar] ?? LONG);

@@ -1,4 +1,4 @@
-import type { DirectoryEntry } from "@apnk/contracts/bus";
+import { DirectoryEntry } from "@apnk/contracts/bus";
 import { Terminal, Unit } from "@apnk/contracts/v1";
 import type { Queryable } from "@apnk/runtime";
 
@@ -64,11 +64,14 @@ export async function selectUnit(database: Queryable, idOrAlias: string): Promis
   return row && toUnit(row);
 }
 
-export function selectDirectory(database: Queryable, unitIds: string[]): Promise<DirectoryEntry[]> {
-  return database.query(
-    `SELECT id AS "unitId", oid::float8, group_name AS "group" FROM auth.units WHERE id = ANY($1)`,
+export async function selectDirectory(database: Queryable, unitIds: string[]): Promise<DirectoryEntry[]> {
+  const rows = await database.query<DirectoryEntry>(
+    `SELECT id AS "unitId", oid::float8, group_name AS "group", visited_node AS "visitedNode",
+       (terminal ->> 'homeAddress')::integer AS "homeAddress"
+     FROM auth.units WHERE id = ANY($1)`,
     [unitIds],
   );
+  return rows.map((row) => DirectoryEntry.fromPartial(row));
 }
 
 /** Changes to the registry take turns, so that an id and an alias cannot be claimed at once. */

@@ -32,7 +32,7 @@ export class Outbox {
     return {
       protocolVersion: version,
       recordBytes: Math.max(0, bufferSize - packetOverheadBytes(undefined) - RECORD_HEADER_BYTES),
-      ageMs: this.#dateMs() - this.#openedAtMs,
+      loggedInAtMs: this.#openedAtMs,
     };
   }
 

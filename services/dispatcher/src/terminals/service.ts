@@ -1,33 +1,23 @@
 import type { Methods } from "@apnk/contracts";
-import {
-  type Parcel,
-  ParcelFate,
-  type ParcelResult,
-  type TerminalServiceDefinition,
-} from "@apnk/contracts/bus";
-import type { Outbox } from "./outbox.ts";
+import type { ParcelResult, TerminalServiceDefinition } from "@apnk/contracts/bus";
+import type { PostOffice } from "./post-office.ts";
 
-export function terminalService(
-  instance: string,
-  outboxOf: (unitId: string) => Outbox | undefined,
-): Methods<TerminalServiceDefinition> {
-  function send(parcel: Parcel, done: (result: ParcelResult) => void): void {
-    const outbox = outboxOf(parcel.unitId);
-    if (outbox) outbox.send(parcel, done);
-    else done({ fate: ParcelFate.PARCEL_FATE_NOT_CONNECTED, code: 0 });
-  }
-
+export function terminalService(office: PostOffice): Methods<TerminalServiceDefinition> {
   return {
-    locate: async ({ unitIds }) => ({
-      links: unitIds.flatMap((unitId) => {
-        const outbox = outboxOf(unitId);
-        return outbox ? [{ unitId, instance, ...outbox.terms }] : [];
-      }),
-    }),
+    locate: async ({ unitIds }) => ({ links: unitIds.flatMap((unitId) => office.linkOf(unitId) ?? []) }),
+
     send: async ({ parcels }) => ({
       results: await Promise.all(
-        parcels.map((parcel) => new Promise<ParcelResult>((done) => send(parcel, done))),
+        parcels.map((parcel) => new Promise<ParcelResult>((done) => office.send(parcel, done))),
       ),
     }),
+
+    async post({ postings, withdrawnTags }) {
+      for (const tag of withdrawnTags) office.withdraw(tag);
+      for (const { tag, parcel } of postings) if (parcel) office.post(tag, parcel);
+      return {};
+    },
+
+    trace: async ({ tags }) => ({ heldTags: tags.filter((tag) => office.holds(tag)) }),
   };
 }

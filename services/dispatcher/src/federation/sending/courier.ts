@@ -30,7 +30,8 @@ export interface Consignment {
   sendByMs: number;
   /** Set when another dispatcher has chosen the hop, because this one holds its link. */
   hop?: number;
-  done(outcome: Outcome): void;
+  /** `isTurnedBack` says that the destination certainly does not have it. */
+  done(outcome: Outcome, isTurnedBack?: boolean): void;
 }
 
 export interface CourierContext extends ResendTimers {
@@ -82,7 +83,7 @@ export class Courier {
     for (const sender of [...this.#senders.values()]) sender.tick();
     if (this.#queue.size === 0) return;
     for (const late of this.#queue.extract(({ sendByMs }) => nowMs > sendByMs)) {
-      late.done({ result: ResultCode.inProgress, statuses: [] });
+      late.done({ result: ResultCode.inProgress, statuses: [] }, true);
     }
   }
 
@@ -114,14 +115,14 @@ export class Courier {
     const choice =
       consignment.hop === undefined ? router.table.choose(this.#destination) : { hop: consignment.hop };
     if ("refusal" in choice) {
-      consignment.done({ result: choice.refusal, statuses: [] });
+      consignment.done({ result: choice.refusal, statuses: [] }, true);
       return;
     }
     const link = neighbours.linkTo(choice.hop);
     const holder = link || consignment.hop !== undefined ? undefined : siblings.holderOf(choice.hop);
     if (link) this.#sendOver(link, consignment);
     else if (holder) this.#sendThrough(holder, choice.hop, consignment);
-    else consignment.done({ result: ResultCode.routeClosed, statuses: [] });
+    else consignment.done({ result: ResultCode.routeClosed, statuses: [] }, true);
   }
 
   #sendOver(link: PeerLink, consignment: Consignment): void {
@@ -132,11 +133,19 @@ export class Courier {
     const route = link.peer.kind === "node" ? { pra: ownAddress, rca: this.#destination, ttl } : undefined;
     const sentAtMs = nowMs();
     const onSettled = this.#track(consignment, records, (result) => this.#avoid(link, result, sentAtMs));
+    let wasResent = false;
+    const mayResend = (): boolean => {
+      wasResent = true;
+      return true;
+    };
     this.#senderOver(link).send(
-      { priority, route, records },
+      { priority, route, records, mayResend },
       version,
       this.#transmitter(link, priority, route),
-      onSettled,
+      (outcome) => {
+        const isReported = outcome.result !== ResultCode.noAck && this.#senders.has(link);
+        onSettled(outcome, isPathFailure(outcome.result) && isReported && !wasResent);
+      },
     );
   }
 
@@ -163,16 +172,16 @@ export class Courier {
     consignment: Consignment,
     records: OutgoingRecord[],
     onPathFailure: (result: number) => void,
-  ): (outcome: Outcome) => void {
+  ): Consignment["done"] {
     const { nowMs } = this.#context;
     const bytes = records.reduce((sum, { data }) => sum + Math.max(data.length, LEAST_BYTES_PER_RECORD), 0);
     const sentAtMs = nowMs();
     this.#window.sent(bytes);
-    return (outcome) => {
+    return (outcome, isTurnedBack) => {
       if (outcome.result === ResultCode.ok) this.#window.answered(bytes, sentAtMs, nowMs());
       else this.#window.lost(bytes);
       if (isPathFailure(outcome.result)) onPathFailure(outcome.result);
-      consignment.done(outcome);
+      consignment.done(outcome, isTurnedBack);
       this.#pump();
     };
   }

@@ -53,16 +53,23 @@ export async function forward(
   to: Destination,
   sendByMs: number,
 ): Promise<ForwardResponse> {
-  const response = { fates: new Uint8Array(request.records.length).fill(Fate.retry), failure: "" };
+  const response = {
+    fates: new Uint8Array(request.records.length).fill(Fate.retry),
+    failure: "",
+    noneArrived: true,
+  };
 
   function sendOnce(records: Outbound[]): Promise<Outcome> {
-    return new Promise((done) => {
+    return new Promise((resolve) => {
       const priority = Math.min(request.priority, 3) as Priority;
       to.courier.send({
         priority,
         records: (version) => toOutgoing(records, version, to.isNode),
         sendByMs,
-        done,
+        done: (outcome, isTurnedBack) => {
+          if (!isTurnedBack) response.noneArrived = false;
+          resolve(outcome);
+        },
       });
     });
   }

@@ -1,0 +1,60 @@
+import { Expiry } from "@apnk/commands";
+import { type Entry, isLent, isPending } from "./entry.ts";
+import type { Ledger } from "./ledger.ts";
+
+const LEAST_BACKOFF_MS = 500;
+const BACKOFF_SHARE_OF_AGE = 0.1;
+
+/**
+ * The entries whose turn it is: one goes only when the terminal has confirmed the one before. What a peer has
+ * lent is in order among its own. A file may take hours, so queries and outputs do not wait for one.
+ */
+export function headsOf(queue: readonly Entry[]): Entry[] {
+  const heads: Entry[] = [];
+  const blockers = new Map<number | undefined, "file" | "command">();
+  for (const entry of queue.filter(isPending)) {
+    if (entry.kind === "deletion") {
+      heads.push(entry);
+      continue;
+    }
+    const lane = isLent(entry) ? entry.origin?.address : undefined;
+    const blocker = blockers.get(lane);
+    if (blocker === undefined || (blocker === "file" && isUrgent(entry))) heads.push(entry);
+    blockers.set(lane, entry.kind === "file" && blocker !== "command" ? "file" : "command");
+  }
+  return heads;
+}
+
+/** Sets each entry's `dueAtMs`. */
+export function schedule(queue: readonly Entry[]): void {
+  const heads = headsOf(queue);
+  for (const entry of queue) {
+    const { custody, debts } = entry;
+    const times = [
+      custody.at === "none" ? undefined : entry.expiresAtMs,
+      custody.at === "queue" && heads.includes(entry) ? custody.retryAtMs : undefined,
+      custody.at === "link" || custody.at === "peer" ? custody.checkAtMs : undefined,
+      debts.length > 0 ? entry.debtsDueAtMs : undefined,
+    ].filter((time) => time !== undefined);
+    entry.dueAtMs = times.length > 0 ? Math.min(...times) : undefined;
+  }
+}
+
+/** Someone is probably watching a fresh command, so it is tried often; an old one every TL_RECONNECT_TO. */
+export function backoffMs({ nowMs, rules }: Ledger, { createdAtMs }: Entry): number {
+  return Math.min(
+    rules.reconnectMs,
+    Math.max(LEAST_BACKOFF_MS, (nowMs - createdAtMs) * BACKOFF_SHARE_OF_AGE),
+  );
+}
+
+export function hasRoom(ledger: Ledger, unitId: string): boolean {
+  const waiting = ledger
+    .of(unitId)
+    .filter((entry) => entry.custody.at !== "none" && entry.kind !== "deletion");
+  return waiting.length < ledger.rules.maxPerUnit;
+}
+
+function isUrgent({ summary }: Entry): boolean {
+  return summary.isQuery || summary.expirySeconds === Expiry.brief;
+}
