@@ -242,7 +242,7 @@ describe("sending", () => {
 
   it("answers a record for a service that it lacks with 148", () => {
     const { line } = setUpSending(1);
-    const number = line.say(9, wire.subrecord(34, Buffer.alloc(8)));
+    const number = line.say(10, wire.subrecord(40, Buffer.alloc(8)));
     expect(line.packets.at(-1)).toMatchObject({ rpid: number, confirmations: [{ rn: number, status: 148 }] });
   });
 
