@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { addAuditCommand } from "./audit/command.ts";
-import { addComplianceCommand } from "./compliance/command.ts";
 import { addCommandCommand } from "./command/command.ts";
+import { addComplianceCommand } from "./compliance/command.ts";
 import { addConfigCommand } from "./config/command.ts";
 import { addDecodeCommand } from "./decode/command.ts";
 import { addExportCommand } from "./export/command.ts";

@@ -1,4 +1,8 @@
-import { ArchiveServiceDefinition, DirectoryServiceDefinition, SourceServiceDefinition } from "@apnk/contracts/bus";
+import {
+  ArchiveServiceDefinition,
+  DirectoryServiceDefinition,
+  SourceServiceDefinition,
+} from "@apnk/contracts/bus";
 import { ComplianceServiceDefinition, TeledataServiceDefinition } from "@apnk/contracts/v1";
 import { openDirectory, type RunningService, type ServiceContext, stopInOrder } from "@apnk/runtime";
 import { complianceService } from "./compliance/service.ts";

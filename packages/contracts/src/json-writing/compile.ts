@@ -50,6 +50,7 @@ function fieldSource(field: DescField, index: number): string {
 
 function itemSource({ message, scalar }: DescField, index: number, name: string): string {
   if (message?.typeName === "google.protobuf.Timestamp") return `out.time(${name});`;
+  if (message?.typeName === "google.protobuf.Value") return `out.json(${name});`;
   if (message) return `(writers[${index}] ??= writerOf(nestedTypes[${index}]))(${name}, out);`;
   switch (scalar) {
     // An enum has no scalar type, and is held as its name.

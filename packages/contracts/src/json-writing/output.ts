@@ -56,6 +56,12 @@ export class Output {
     else this.string(`${value}`);
   }
 
+  json(value: unknown): void {
+    const text = JSON.stringify(value);
+    this.reserve(Buffer.byteLength(text));
+    this.length += this.bytes.write(text, this.length);
+  }
+
   base64(data: Uint8Array): void {
     this.string(data.length === 0 ? "" : Buffer.from(data).toString("base64"));
   }

@@ -27,8 +27,8 @@
  * `returns (stream FileChunk)` is a download, which REST gives raw. Its first chunk has the type and the name.
  */
 import { auditMethods } from "./audit.ts";
-import { complianceMethods } from "./compliance.ts";
 import { commandMethods } from "./commands.ts";
+import { complianceMethods } from "./compliance.ts";
 import { diagnosisMethods } from "./diagnosis.ts";
 import { federationMethods } from "./federation.ts";
 import { feedMethods } from "./feeds.ts";
