@@ -31,6 +31,8 @@ function scalars(type) {
 function items(field) {
   if (field.enum) return fc.constantFrom(...field.enum.values.map(({ name }) => name));
   if (!field.message) return scalars(field.scalar);
+  if (field.message.name === "Value")
+    return fc.oneof(fc.integer(), fc.boolean(), scalars(ScalarType.STRING), fc.array(fc.integer()));
   return field.message.name === "Timestamp" ? times : messages(field.message);
 }
 

@@ -3,6 +3,7 @@ export { Counter, Gauge, Histogram, type Registry } from "prom-client";
 export { Attempts, networkOf } from "./attempts.ts";
 export { Bus, type CallOptions, type Stoppable } from "./bus/bus.ts";
 export { connectNats } from "./bus/connect.ts";
+export { NotServed } from "./bus/envelope.ts";
 export { type Clock, systemClock } from "./clock.ts";
 export { asciiArray, byteaArray, int4Array, int8Array, timestampArray } from "./database/binary-arrays.ts";
 export type { Database, Queryable, Statement } from "./database/database.ts";

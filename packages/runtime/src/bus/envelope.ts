@@ -20,6 +20,9 @@ const NO_RESPONDERS = 503;
 /** Room for the headers other than the caller, which count toward the server's limit. */
 export const HEADER_ALLOWANCE_BYTES = 1024;
 
+/** Unlike a timeout, it says that nobody got the request. */
+export class NotServed extends ServiceError {}
+
 export interface Envelope {
   body: Uint8Array;
   headers?: MsgHdrs;
@@ -85,7 +88,7 @@ export function wrapFailure({ status, message }: ServiceError): Envelope {
 
 export function failureOf(reply: Msg, service: string): ServiceError | undefined {
   if (reply.headers?.code === NO_RESPONDERS) {
-    return new ServiceError("UNAVAILABLE", `no process serves ${service}`);
+    return new NotServed("UNAVAILABLE", `no process serves ${service}`);
   }
   const name = reply.headers?.get(STATUS);
   if (!name) return undefined;

@@ -26,7 +26,7 @@ export function takeCommand(ledger: Ledger, letter: Letter, from: number): Resul
     isRepeatedBy(ledger, entry, origin, digest),
   );
   if (earlier) return takeRepeat(ledger, earlier, origin);
-  if (!hasRoom(ledger, unitId)) return ResultCode.noResources;
+  if (!hasRoom(ledger, unitId, origin.attempt > 0)) return ResultCode.noResources;
 
   // A lent command keeps its CID where it can, so that its answer counts at whichever node the terminal gives it.
   const keepsCid = origin.attempt > 0 && !ledger.of(unitId).some(({ cid }) => cid === origin.cid);

@@ -1,4 +1,5 @@
 import { readAnswer, type Summary, summarise, textOf } from "@apnk/commands";
+import { Source } from "@apnk/contracts/bus";
 import { CommandCode, type CommandData, CommandType, Confirmation, ResultCode } from "@apnk/egts";
 import { takeAnswer } from "../queue/answers.ts";
 import { owe } from "../queue/debts.ts";
@@ -33,7 +34,9 @@ export function takeConfirmation(ledger: Ledger, letter: Letter): ResultCode {
       : ResultCode.ok;
   }
   if (cameFrom !== undefined && note?.attempt) takeHandBack(ledger, entry, cameFrom, note);
-  else takeAnswer(ledger, entry, { command, data, verdict: note?.detail });
+  // A node has no say of its own once another has the command.
+  else if (!note?.detail || entry.via === undefined || entry.via === cameFrom)
+    takeAnswer(ledger, entry, { command, data, verdict: note?.detail });
   return ResultCode.ok;
 }
 
@@ -42,7 +45,7 @@ export function takeMessage(ledger: Ledger, letter: Letter): ResultCode {
   const { arrival, command, data } = letter;
   const { unitId, cameFrom, home } = arrival;
   if (cameFrom !== undefined && !arrival.rights.includes("data")) return ResultCode.processingDenied;
-  if (cameFrom === undefined && command.commandType === CommandType.messageFromTerminal)
+  if (arrival.source === Source.SOURCE_TERMINAL && command.commandType === CommandType.messageFromTerminal)
     confirm(ledger, unitId, command);
 
   const { nowMs } = ledger;

@@ -17,6 +17,8 @@ import { encodeCommand, renumber } from "./wire.ts";
 const UNIT = "7";
 const ADDRESSES = [1, 2, 3];
 
+const isUndelivered = ({ kind, dueAtMs }) => kind === "command" && dueAtMs !== undefined;
+
 /** Three nodes' queues, each of which believes that the terminal is at one of the others. */
 class World {
   nowMs = 1000;
@@ -168,12 +170,7 @@ it("gets each command to a roaming terminal at most once, in order and in time, 
         cancelled.add(given[pick].sid);
     }
     world.logIn(3);
-    for (
-      let round = 0;
-      round < 400 && world.entriesAt(1).some(({ dueAtMs }) => dueAtMs !== undefined);
-      round++
-    )
-      world.settle(1);
+    for (let round = 0; round < 400 && world.entriesAt(1).some(isUndelivered); round++) world.settle(1);
 
     const sids = world.obeyed.map(({ sid }) => sid);
     const lasting = given

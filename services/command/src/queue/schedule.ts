@@ -2,7 +2,8 @@ import { Expiry } from "@apnk/commands";
 import { type Entry, isLent, isPending } from "./entry.ts";
 import type { Ledger } from "./ledger.ts";
 
-const LEAST_BACKOFF_MS = 500;
+const LEAST_BACKOFF_MS = { single: 500, batch: 5000 };
+const MAX_HANDED_BACK = 1000;
 const BACKOFF_SHARE_OF_AGE = 0.1;
 
 /**
@@ -41,18 +42,17 @@ export function schedule(queue: readonly Entry[]): void {
 }
 
 /** Someone is probably watching a fresh command, so it is tried often; an old one every TL_RECONNECT_TO. */
-export function backoffMs({ nowMs, rules }: Ledger, { createdAtMs }: Entry): number {
-  return Math.min(
-    rules.reconnectMs,
-    Math.max(LEAST_BACKOFF_MS, (nowMs - createdAtMs) * BACKOFF_SHARE_OF_AGE),
-  );
+export function backoffMs({ nowMs, rules }: Ledger, { createdAtMs, batchId }: Entry): number {
+  const leastMs = batchId === undefined ? LEAST_BACKOFF_MS.single : LEAST_BACKOFF_MS.batch;
+  return Math.min(rules.reconnectMs, Math.max(leastMs, (nowMs - createdAtMs) * BACKOFF_SHARE_OF_AGE));
 }
 
-export function hasRoom(ledger: Ledger, unitId: string): boolean {
-  const waiting = ledger
-    .of(unitId)
-    .filter((entry) => entry.custody.at !== "none" && entry.kind !== "deletion");
-  return waiting.length < ledger.rules.maxPerUnit;
+/** What was handed back stays until its expiry, even if its lender cancels it, and takes no room from the rest. */
+export function hasRoom(ledger: Ledger, unitId: string, isLoan = false): boolean {
+  const { maxPerUnit } = ledger.rules;
+  const queue = ledger.of(unitId).filter(({ kind }) => kind !== "deletion");
+  const handedBack = queue.filter(({ custody }) => custody.at === "origin");
+  return queue.filter(isPending).length < maxPerUnit && (!isLoan || handedBack.length < MAX_HANDED_BACK);
 }
 
 function isUrgent({ summary }: Entry): boolean {

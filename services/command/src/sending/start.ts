@@ -9,6 +9,7 @@ import {
 } from "@apnk/contracts/bus";
 import {
   type Database,
+  NotServed,
   openDirectory,
   repeat,
   type ServiceContext,
@@ -84,8 +85,8 @@ export function startQueues(
         .trace({ tags })
         .then(
           ({ heldTags }) => heldTags,
-          // Without NATS, silence says nothing about the dispatcher.
-          (error: unknown) => (bus.connected ? [] : Promise.reject(error)),
+          // A dispatcher that is merely slow may still hold a confirmation.
+          (error: unknown) => (error instanceof NotServed ? [] : tags),
         ),
     nowMs: Date.now,
     log,

@@ -8,7 +8,7 @@ import {
   type RelayServiceDefinition,
 } from "@apnk/contracts/bus";
 import { Priority, Service, writeRecord } from "@apnk/egts";
-import type { Directory } from "@apnk/runtime";
+import { type Directory, NotServed } from "@apnk/runtime";
 import { takeRepayment } from "../queue/debts.ts";
 import type { Errand } from "../queue/ledger.ts";
 import { takeOfferResult } from "../queue/over-peer.ts";
@@ -65,14 +65,17 @@ export class PeerCarrier {
 
   async #forward(destination: number, errands: PeerErrand[]): Promise<ForwardResponse> {
     const { directory, relay } = this.#ports;
+    let isAsked = false;
     try {
       const units = await directory.lookUp(errands.map(({ entry }) => entry.unitId));
       const records = errands.map((errand) =>
         this.#recordOf(errand, destination, units.get(errand.entry.unitId)),
       );
+      isAsked = true;
       return await relay.forward({ destination, priority: Priority.high, records });
     } catch (error) {
-      return { fates: new Uint8Array(), failure: error instanceof Error ? error.message : String(error) };
+      const failure = error instanceof Error ? error.message : String(error);
+      return { fates: new Uint8Array(), failure, noneArrived: !isAsked || error instanceof NotServed };
     }
   }
 
