@@ -220,7 +220,7 @@ describe("the registry", () => {
     expect(paged).toEqual((await scene.node.get(`/api/v1/${list}`))[list].map(({ id }) => id));
   });
 
-  it.fails("repeats no refusal when another is added between two pages", async () => {
+  it("repeats no refusal when another is added between two pages", async () => {
     for (const _ of upTo(2)) await resultOf({ tid: scene.newId() });
     const first = await scene.node.get("/api/v1/refusals?pageSize=1");
     await resultOf({ tid: scene.newId() });

@@ -44,14 +44,33 @@ describe("connections", () => {
   });
 
   // Other systems have one loopback address.
-  it.runIf(process.platform === "linux")(
-    "past the node's limit are dropped, whatever their address",
-    async () => {
-      for (const index of upTo(limits.connections))
-        expect(await isServed(`127.0.0.${1 + (index % 2)}`)).toBe(true);
+  describe.runIf(process.platform === "linux")("at the node's limit", () => {
+    const from = (index) => scene.connect(undefined, `127.0.0.${1 + (index % 2)}`);
+
+    it("are dropped, whatever their address, when all the others have logged in", async () => {
+      for (const index of upTo(limits.connections)) {
+        expect(await (await from(index)).logIn(wire.termIdentity({ tid: scene.newId() }))).toBe(0);
+      }
       expect(await isServed("127.0.0.3")).toBe(false);
-    },
-  );
+    });
+
+    it("take the place of the oldest that has not logged in, and of no terminal", async () => {
+      const { party: oldest } = await scene.terminal();
+      const idlers = [];
+      for (const index of upTo(limits.connections - 1)) {
+        const idler = await from(index);
+        await keepAlive(idler);
+        idler.socket.write(Buffer.of(1, 0));
+        idlers.push(idler);
+      }
+
+      const { party: newest } = await scene.terminal();
+
+      await idlers[0].closed;
+      expect(idlers.filter(({ isClosed }) => isClosed)).toHaveLength(1);
+      for (const party of [oldest, newest]) expect(await party.deliver({}, point(1))).toEqual([0]);
+    });
+  });
 });
 
 describe("while storage is slow", () => {

@@ -7,5 +7,5 @@ export { ConfigError } from "./problem.ts";
 export { planReload, type Reload } from "./reload.ts";
 export { type Config, type ListenerConfig, patienceMsOf } from "./schema.ts";
 export type { SmsConfig } from "./sms.ts";
-export { type Endpoint, formatEndpoint, parseEndpoint, type Subnet } from "./values.ts";
+export { type Endpoint, formatEndpoint, isWithin, parseEndpoint, type Subnet } from "./values.ts";
 export type { Environment } from "./variables.ts";

@@ -1,13 +1,25 @@
 import { z } from "zod";
 import { feed, nodeAddress, peer, route, topology } from "./federation/schema.ts";
 import { sms } from "./sms.ts";
-import { endpoint, integer, list, nonEmptyList, oneOf, seconds, section, text, url } from "./values.ts";
+import {
+  endpoint,
+  integer,
+  list,
+  nonEmptyList,
+  oneOf,
+  seconds,
+  section,
+  subnet,
+  text,
+  url,
+} from "./values.ts";
 
 const egtsListener = z.preprocess(
   (input) => (typeof input === "string" ? { at: input } : input),
   section({
     at: endpoint(),
     version: oneOf(1, 2).default(1),
+    proxies: list(subnet()).default([]),
     tls: section({ cert: text(), key: text(), ca: text().optional() }).optional(),
   }),
 );
@@ -66,7 +78,9 @@ const commands = section({
 const servers = section({
   nats: nonEmptyList(url("nats", "tls")).optional(),
   redis: url("redis", "rediss").optional(),
-  postgres: url("postgres", "postgresql").optional(),
+  postgres: nonEmptyList(url("postgres", "postgresql")).optional(),
+  /** For tls:// and rediss://. A PostgreSQL URL names its own files, in sslrootcert and the like. */
+  tls: section({ ca: text().optional(), cert: text().optional(), key: text().optional() }).optional(),
 });
 
 const log = section({

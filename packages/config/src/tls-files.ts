@@ -6,9 +6,10 @@ import type { Config } from "./schema.ts";
 type TlsFiles = Partial<Record<"cert" | "key" | "ca", string | undefined>>;
 
 /** Makes the config's file names absolute, in place, and reports the files that cannot be read. */
-export function locateTlsFiles({ listen, api, peers, sms }: Config, directory: string): Problem[] {
+export function locateTlsFiles({ listen, api, peers, sms, servers }: Config, directory: string): Problem[] {
   return [
     ...listen.egts.flatMap(({ tls }, index) => locate(tls, ["listen", "egts", index, "tls"], directory)),
+    ...locate(servers.tls, ["servers", "tls"], directory),
     ...locate(api.tls, ["api", "tls"], directory),
     ...peers.flatMap(({ tls }, index) => locate(tls, ["peers", index, "tls"], directory)),
     ...locate(sms?.tls, ["sms", "tls"], directory),

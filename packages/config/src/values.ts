@@ -1,4 +1,4 @@
-import { isIP } from "node:net";
+import { BlockList, isIP } from "node:net";
 import { z } from "zod";
 
 // The file is read as text alone, so that `password: 007` keeps its zeros and `${PORT}` can be a number.
@@ -77,6 +77,13 @@ export function subnet(): z.ZodType<Subnet> {
     if (version === 0 || prefixLength > bits) return undefined;
     return { address, prefixLength, family: version === 4 ? "ipv4" : "ipv6" };
   });
+}
+
+export function isWithin(host: string, subnets: readonly Subnet[]): boolean {
+  if (subnets.length === 0) return false;
+  const networks = new BlockList();
+  for (const { address, prefixLength, family } of subnets) networks.addSubnet(address, prefixLength, family);
+  return networks.check(host, isIP(host) === 6 ? "ipv6" : "ipv4");
 }
 
 export function url(...schemes: string[]): z.ZodType<string> {

@@ -80,6 +80,10 @@ export class Link implements Responder {
     return this.#framer.unread;
   }
 
+  get unreadBytes(): number {
+    return this.#framer.unreadBytes;
+  }
+
   receive(chunk: Uint8Array): void {
     this.#framer.push(chunk);
   }

@@ -27,4 +27,5 @@ export { connectRedis } from "./redis.ts";
 export { repeat } from "./repeat.ts";
 export { type RunningService, type ServiceContext, stopInOrder } from "./service.ts";
 export { Terminals } from "./terminals.ts";
+export { readTlsFiles } from "./tls-files.ts";
 export { inSpan, startTracing, type Tracing } from "./tracing.ts";

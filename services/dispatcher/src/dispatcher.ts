@@ -17,9 +17,10 @@ import { Intake } from "./intake/intake.ts";
 import { Doorman } from "./login/doorman.ts";
 import { findPeerWithoutLogin, hasBecomePeer } from "./login/platforms.ts";
 import type { Party } from "./party.ts";
+import { Seats } from "./seats.ts";
 import { openGateways, type Services } from "./services/gateways.ts";
 import { Session, type SessionContext } from "./session.ts";
-import { Stats, Tally } from "./stats.ts";
+import { Stats } from "./stats.ts";
 import type { Outbox } from "./terminals/outbox.ts";
 
 const MEGABYTE = 1024 * 1024;
@@ -57,8 +58,7 @@ export class Dispatcher {
   #config: Config;
   readonly #roster: Roster;
   readonly #context: SessionContext;
-  readonly #sessions = new Set<Session>();
-  readonly #sessionsByHost = new Tally<string>();
+  readonly #seats: Seats;
   readonly #terminals = new Map<string, Session>();
   #warnedFullAtMs = Number.NEGATIVE_INFINITY;
 
@@ -90,6 +90,7 @@ export class Dispatcher {
 
     this.#config = config;
     this.#roster = roster;
+    this.#seats = new Seats(limits);
     this.federation = new Federation({
       config,
       connections,
@@ -115,10 +116,7 @@ export class Dispatcher {
         [...rules].flatMap(([service, { inbox }]) => (this.runningInboxes.has(inbox) ? [service] : [])),
       onReachable: (unitId) => roster.announce(unitId),
       onPartyChanged: (session, previous) => this.#reseat(session, previous),
-      onClosed: (session) => {
-        this.#sessions.delete(session);
-        this.#sessionsByHost.subtract(session.connection.wire.host);
-      },
+      onClosed: (session) => this.#seats.remove(session),
     };
   }
 
@@ -132,19 +130,18 @@ export class Dispatcher {
 
   get load(): { connections: number; terminals: number; queuedBytes: number } {
     const queuedBytes = this.#context.budget.usedBytes;
-    return { connections: this.#sessions.size, terminals: this.#terminals.size, queuedBytes };
+    return { connections: this.#seats.sessions.size, terminals: this.#terminals.size, queuedBytes };
   }
 
   /** Gives nothing when a limit is reached; the caller then drops the wire. */
   accept(wire: Wire, listener: Pick<ListenerConfig, "version">): WireListener | undefined {
-    const limit = this.#limitReachedBy(wire.host);
+    const limit = this.#seats.makeRoomFor(wire.host);
     if (limit) {
       this.#reportFull(limit, wire);
       return undefined;
     }
     const session = new Session(wire, this.#linkSettings("server", listener.version), this.#context);
-    this.#sessions.add(session);
-    this.#sessionsByHost.add(wire.host);
+    this.#seats.add(session);
     const peer = findPeerWithoutLogin(wire, this.#config);
     if (peer) session.admit({ kind: "peer", peer }, false);
     return session.connection;
@@ -154,7 +151,7 @@ export class Dispatcher {
   reconfigure(config: Config): void {
     this.#config = config;
     this.federation.reconfigure(config);
-    for (const { party, connection } of this.#sessions) {
+    for (const { party, connection } of this.#seats.sessions) {
       if (hasBecomePeer(party, connection.wire, config)) connection.close("reconfigured");
     }
   }
@@ -162,7 +159,8 @@ export class Dispatcher {
   /** Runs the timers. They are as exact as the calls are frequent. */
   tick(): void {
     const nowMs = this.#context.nowMs();
-    for (const { connection } of this.#sessions) connection.tick(nowMs);
+    for (const { connection } of this.#seats.sessions) connection.tick(nowMs);
+    this.#seats.reviewStrangers();
     this.federation.tick(nowMs);
   }
 
@@ -181,16 +179,16 @@ export class Dispatcher {
 
   /** Reads no more, and closes the connections that have had all their answers. Says whether all have. */
   windDown(): boolean {
-    for (const { connection } of this.#sessions) {
+    for (const { connection } of this.#seats.sessions) {
       if (connection.unanswered === 0) connection.close("stopping");
       else connection.suspend();
     }
-    return this.#sessions.size === 0;
+    return this.#seats.sessions.size === 0;
   }
 
   closeAll(): void {
     this.federation.links.stop();
-    for (const { connection } of this.#sessions) connection.close("stopping");
+    for (const { connection } of this.#seats.sessions) connection.close("stopping");
   }
 
   #linkSettings(side: LinkSettings["side"], version: ProtocolVersion): LinkSettings {
@@ -202,14 +200,6 @@ export class Dispatcher {
       responseTimeoutMs: link.responseTimeoutSeconds * 1000,
       resendAttempts: link.resendAttempts,
     };
-  }
-
-  #limitReachedBy(host: string): string | undefined {
-    const { connections, connectionsPerAddress } = this.#config.limits;
-    if (this.#sessions.size >= connections) return "limits.connections";
-    return (this.#sessionsByHost.get(host) ?? 0) >= connectionsPerAddress
-      ? "limits.connectionsPerAddress"
-      : undefined;
   }
 
   #reportFull(limit: string, wire: Wire): void {

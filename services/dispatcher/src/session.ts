@@ -55,6 +55,12 @@ export class Session implements ConnectionHandler, LoginHost {
     return identityOf(this.party);
   }
 
+  /** It has not shown who it is, and is not waiting for a verdict either. */
+  get isStranger(): boolean {
+    const isBeingChecked = this.#checkDeadlineMs !== Number.POSITIVE_INFINITY;
+    return this.party.kind === "anonymous" && !this.connection.hasDeliveredData && !isBeingChecked;
+  }
+
   onPacket(packet: ReceivedPacket): void {
     if (this.#peerLink && this.#context.peers.receive(this.#peerLink, packet)) return;
     this.outbox?.hear(packet);

@@ -56,6 +56,6 @@ async function provideServers(
   return {
     nats: outside.nats ?? [nats],
     redis: outside.redis ?? redis,
-    postgres: outside.postgres ?? postgres,
+    postgres: outside.postgres ?? [postgres],
   };
 }

@@ -29,7 +29,7 @@ export interface Plan {
   roles: readonly Role[];
   config: Config;
   configFile: string | undefined;
-  servers: { nats: string[]; redis: string; postgres: string };
+  servers: { nats: string[]; redis: string; postgres: string[] };
   adminToken: string;
   monitorAt: Endpoint | undefined;
 }
@@ -76,11 +76,12 @@ async function connect(
   lifetime: Lifetime,
 ): Promise<Omit<ServiceContext, "onReload">> {
   const { config, servers } = plan;
-  const bus = new Bus(await connectNats(servers.nats, log, lifetime.signal), config.address, log);
+  const { tls } = config.servers;
+  const bus = new Bus(await connectNats(servers.nats, log, lifetime.signal, tls), config.address, log);
   lifetime.onStop(() => bus.close());
   monitor.addCheck(async () => (bus.connected ? undefined : "NATS is unreachable"));
 
-  const redis = await connectRedis(servers.redis, config.address, log);
+  const redis = await connectRedis(servers.redis, config.address, log, tls);
   lifetime.onStop(() => redis.disconnect());
   const leases = new Leases(redis, bus, log);
   lifetime.onStop(() => leases.stop());

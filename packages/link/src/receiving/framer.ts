@@ -19,6 +19,10 @@ export class Framer {
     return this.#buffer.subarray(this.#start, this.#end);
   }
 
+  get unreadBytes(): number {
+    return this.#end - this.#start;
+  }
+
   push(chunk: Uint8Array): void {
     if (this.#start === this.#end) {
       this.#hold(chunk, chunk.length);

@@ -1,11 +1,7 @@
 import { ServiceError } from "@apnk/contracts";
 import pg from "pg";
-import type { Log } from "../log.ts";
-
-const CONNECT_TIMEOUT_MS = 5000;
-const STATEMENT_TIMEOUT_MS = 30_000;
-/** Confirmed means committed, whatever the server's default. */
-const SESSION_SETTINGS = "-c synchronous_commit=on -c TimeZone=UTC -c jit=off";
+import type { Pool } from "./pool.ts";
+import type { Primary } from "./primary.ts";
 
 /** A named statement is planned once for each connection. */
 export interface Statement {
@@ -25,31 +21,18 @@ const PASSING_FAULT = /^(08|25|28|3D|40|53|55|57|58)/;
 
 /** A pool of connections. Whatever a later attempt might survive is thrown as UNAVAILABLE. */
 export class Database implements Queryable {
-  readonly #pool: pg.Pool;
+  readonly #primary: Primary;
 
-  constructor(url: string, name: string, connections: number, log: Log) {
-    this.#pool = new pg.Pool({
-      ...withSessionSettings(url),
-      application_name: `apnk ${name}`,
-      max: connections,
-      idleTimeoutMillis: 300_000,
-      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
-      statement_timeout: STATEMENT_TIMEOUT_MS,
-      // A frozen server does not apply its own timeout.
-      query_timeout: STATEMENT_TIMEOUT_MS + CONNECT_TIMEOUT_MS,
-      keepAlive: true,
-    });
-    this.#pool.on("error", (error) => log.debug({ err: error }, "an idle PostgreSQL connection closed"));
-    // The query that was running reports the failure; without a listener it would end the process.
-    this.#pool.on("connect", (client) => client.on("error", () => {}));
+  constructor(primary: Primary) {
+    this.#primary = primary;
   }
 
-  query<Row>(statement: string | Statement, values: unknown[] = []): Promise<Row[]> {
-    return run(this.#pool, statement, values);
+  async query<Row>(statement: string | Statement, values: unknown[] = []): Promise<Row[]> {
+    return run(await this.#pool(), statement, values);
   }
 
   async transaction<Result>(work: (transaction: Queryable) => Promise<Result>): Promise<Result> {
-    const client = await this.#pool.connect().catch(rethrow);
+    const client = await (await this.#pool()).connect().catch(rethrow);
     try {
       await run(client, "BEGIN", []);
       const result = await work({ query: (statement, values = []) => run(client, statement, values) });
@@ -71,17 +54,12 @@ export class Database implements Queryable {
   }
 
   close(): Promise<void> {
-    return this.#pool.end();
+    return this.#primary.stop();
   }
-}
 
-/** pg lets a URL's `options` replace the program's, so they are taken out of it and put first. */
-function withSessionSettings(url: string): { connectionString: string; options: string } {
-  const address = new URL(url);
-  const own = address.searchParams.get("options");
-  if (own === null) return { connectionString: url, options: SESSION_SETTINGS };
-  address.searchParams.delete("options");
-  return { connectionString: address.href, options: `${own} ${SESSION_SETTINGS}` };
+  #pool(): Promise<Pool> {
+    return this.#primary.pool().catch(rethrow);
+  }
 }
 
 async function run<Row>(

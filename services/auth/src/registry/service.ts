@@ -11,7 +11,7 @@ import type { Unit, UnitServiceDefinition } from "@apnk/contracts/v1";
 import type { Database, Presence, Queryable } from "@apnk/runtime";
 import { hashPassword } from "../admission/passwords.ts";
 import { createUnits, findByNames } from "../storage/credentials.ts";
-import { clearRefusals, selectRefusals } from "../storage/refusals.ts";
+import { clearRefusals, REFUSAL_PLACE, selectRefusals } from "../storage/refusals.ts";
 import {
   lockRegistry,
   markRegistered,
@@ -95,13 +95,12 @@ export function unitService(dependencies: RegistryDependencies): Handlers<UnitSe
 
     async listRefusals(request) {
       const pageSize = checkPageSize(request.pageSize);
-      const offset = Number(readPageToken(request.pageToken, /^refusal (\d{1,9})$/)?.[0] ?? 0);
-      const found = await selectRefusals(database, offset, pageSize + 1);
-      const { rows: refusals, nextPageToken } = cutPage(
-        found,
-        pageSize,
-        () => `refusal ${offset + pageSize}`,
+      const found = await selectRefusals(
+        database,
+        readPageToken(request.pageToken, REFUSAL_PLACE),
+        pageSize + 1,
       );
+      const { rows: refusals, nextPageToken } = cutPage(found, pageSize, ({ place }) => place);
       return { refusals, nextPageToken };
     },
   };

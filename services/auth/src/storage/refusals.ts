@@ -41,11 +41,21 @@ export async function clearRefusals(database: Queryable, unitIds: string[]): Pro
   await database.query("DELETE FROM auth.refusals WHERE NOT platform AND id = ANY($1)", [unitIds]);
 }
 
-export function selectRefusals(database: Queryable, offset: number, limit: number): Promise<Refusal[]> {
-  return database.query<Refusal>(
+/** An entry's place in the list, as text: its time in microseconds, its kind and its id. */
+export const REFUSAL_PLACE = /^refusal (\d{1,18}) (true|false) ([^\0]*)$/;
+
+export function selectRefusals(
+  database: Queryable,
+  after: string[] | undefined,
+  limit: number,
+): Promise<(Refusal & { place: string })[]> {
+  const [microseconds, platform, id] = after ?? [];
+  return database.query(
     `SELECT id, platform, imei, reason, remote_address AS "remoteAddress", attempts,
-       first_at AS "firstAt", last_at AS "lastAt"
-     FROM auth.refusals ORDER BY last_at DESC, id, platform OFFSET $1 LIMIT $2`,
-    [offset, limit],
+       first_at AS "firstAt", last_at AS "lastAt", concat_ws(' ', 'refusal', at, platform::text, id) AS place
+     FROM auth.refusals, CAST(extract(epoch FROM last_at) * 1000000 AS bigint) AS at
+     WHERE $1::bigint IS NULL OR (at, platform, id) < ($1, $2, $3)
+     ORDER BY at DESC, platform DESC, id DESC LIMIT $4`,
+    [microseconds, platform, id, limit],
   );
 }

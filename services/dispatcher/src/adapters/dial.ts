@@ -2,9 +2,9 @@ import { once } from "node:events";
 import { connect, isIP, type Socket } from "node:net";
 import { connect as connectTls } from "node:tls";
 import type { Endpoint, PeerConfig } from "@apnk/config";
+import { readTlsFiles } from "@apnk/runtime";
 import type { Dial } from "../federation/links/dialler.ts";
 import { SocketWire } from "./socket-wire.ts";
-import { readTlsFiles } from "./tls-files.ts";
 
 const CONNECT_TIMEOUT_MS = 10_000;
 

@@ -1,6 +1,6 @@
 import type { Socket } from "node:net";
 import { TLSSocket } from "node:tls";
-import { formatEndpoint } from "@apnk/config";
+import { type Endpoint, formatEndpoint } from "@apnk/config";
 import type { Wire, WireListener } from "../connection/wire.ts";
 
 /** Closing with unread input resets the connection, which can destroy our last answer on its way. */
@@ -17,11 +17,12 @@ export class SocketWire implements Wire {
   #unsent: Uint8Array[] | undefined;
   #unsentBytes = 0;
 
-  constructor(socket: Socket) {
+  /** `source` is whom a proxy at the other end speaks for. */
+  constructor(socket: Socket, source?: Endpoint) {
     this.#socket = socket;
     this.isSecure = socket instanceof TLSSocket;
-    this.host = (socket.remoteAddress ?? "").replace(/^::ffff:/, "");
-    this.remoteAddress = formatEndpoint({ host: this.host, port: socket.remotePort ?? 0 });
+    this.host = (source?.host ?? socket.remoteAddress ?? "").replace(/^::ffff:/, "");
+    this.remoteAddress = formatEndpoint({ host: this.host, port: source?.port ?? socket.remotePort ?? 0 });
   }
 
   get isBackedUp(): boolean {
@@ -34,7 +35,8 @@ export class SocketWire implements Wire {
       .on("drain", () => listener.drained())
       .on("end", () => listener.ended())
       .on("error", (error: NodeJS.ErrnoException) => listener.lost(error.code ?? error.message))
-      .on("close", () => listener.lost(undefined));
+      .on("close", () => listener.lost(undefined))
+      .resume();
   }
 
   write(bytes: Uint8Array): void {

@@ -15,6 +15,7 @@ export const CLOSE_REASONS = {
   unanswered: { level: "warn", text: "it did not answer a packet or its resends" },
   slowReader: { level: "warn", text: "it read nothing for link.slowReaderSeconds" },
   notEgts: { level: "warn", text: "what it sent is not an EGTS packet" },
+  displaced: { level: "info", text: "it had not logged in, and its room was needed" },
   tooMany: { level: "debug", text: "limits.connections or limits.connectionsPerAddress is reached" },
   fault: { level: "error", text: "handling it failed" },
 } as const;

@@ -1,6 +1,5 @@
 import { createHash, timingSafeEqual } from "node:crypto";
-import { BlockList, isIPv6 } from "node:net";
-import { type Config, didOf, type PeerConfig } from "@apnk/config";
+import { type Config, didOf, isWithin, type PeerConfig } from "@apnk/config";
 import { RefusalReason } from "@apnk/contracts/v1";
 import type { DispatcherIdentity } from "@apnk/egts";
 import type { Wire } from "../connection/wire.ts";
@@ -34,7 +33,7 @@ export function judgePlatform(claim: PlatformClaim, config: Config): Decision {
 
 /** A peer with `login: false` is known by its address alone, from the moment it connects. */
 export function findPeerWithoutLogin({ host, isSecure }: Wire, { peers }: Config): PeerConfig | undefined {
-  return peers.find((peer) => !peer.login && comesFrom(host, peer) && (isSecure || !peer.tls));
+  return peers.find((peer) => !peer.login && isWithin(host, peer.from) && (isSecure || !peer.tls));
 }
 
 /** After a reload: whether someone who is connected as a stranger would now be taken for a peer. */
@@ -43,16 +42,10 @@ export function hasBecomePeer(party: Party, wire: Wire, config: Config): boolean
   return party.kind === "platform" && config.peers.some((peer) => didOf(peer) === party.did);
 }
 
-function comesFrom(host: string, { from }: PeerConfig): boolean {
-  const networks = new BlockList();
-  for (const { address, prefixLength, family } of from) networks.addSubnet(address, prefixLength, family);
-  return networks.check(host, isIPv6(host) ? "ipv6" : "ipv4");
-}
-
 function judgePeer({ identity, credentials, host, isSecure }: PlatformClaim, peer: PeerConfig): Decision {
   const id = String(didOf(peer));
   const mustMatchAddress = peer.from.length > 0 || peer.password === undefined;
-  if (mustMatchAddress && !comesFrom(host, peer)) {
+  if (mustMatchAddress && !isWithin(host, peer.from)) {
     return { kind: "refused", id, reason: RefusalReason.REFUSAL_REASON_WRONG_ADDRESS };
   }
   if (peer.tls && !isSecure)

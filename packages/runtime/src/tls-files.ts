@@ -1,6 +1,6 @@
 import { readFile } from "node:fs/promises";
 
-type TlsFiles<Value> = Partial<Record<"cert" | "key" | "ca", Value | undefined>>;
+export type TlsFiles<Value> = Partial<Record<"cert" | "key" | "ca", Value | undefined>>;
 
 export async function readTlsFiles(files: TlsFiles<string>): Promise<TlsFiles<Buffer>> {
   const [cert, key, ca] = await Promise.all(
