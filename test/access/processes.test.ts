@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { get } from "node:https";
 import { join } from "node:path";
+import { text } from "node:stream/consumers";
 import {
   type NodePorts,
   type NodeProcess,
@@ -16,12 +17,13 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { callGrpc } from "../api/grpc-client.ts";
 import { bearer, callAs, createToken } from "./client.ts";
 
-// One node in three processes: a plain api with teledata, an api with TLS, and auth.
+// One node in three processes: a plain api with teledata, an api with TLS, and auth with the dispatcher.
 
 const FAILED_LOGINS = 4;
 
 let servers: TestServers;
 let node: TestNode;
+let secureApi: NodeProcess;
 let auth: NodeProcess;
 let secure: NodePorts & { cert: string };
 
@@ -37,8 +39,8 @@ beforeAll(async () => {
   execFileSync("openssl", [...options.split(" "), "-out", tls.cert, "-keyout", tls.key], { stdio: "pipe" });
   secure = { ...(await pickPorts(Object.values(node.ports))), ...tls };
   const listen = { http: `127.0.0.1:${secure.http}`, grpc: `127.0.0.1:${secure.grpc}` };
-  [auth] = await Promise.all([
-    node.serve(["auth"]),
+  [auth, secureApi] = await Promise.all([
+    node.serve(["auth", "dispatcher"]),
     node.serve(["api"], { config: { listen, api: { tls } } }),
   ]);
 });
@@ -51,11 +53,21 @@ afterAll(async () => {
 function getSecurely(secret, path = "self") {
   return new Promise((resolve, reject) => {
     const options = { ca: readFileSync(secure.cert), headers: bearer(secret), agent: false };
-    get(`https://127.0.0.1:${secure.http}/api/v1/${path}`, options, (reply) => resolve(reply.resume())).on(
+    get(`https://127.0.0.1:${secure.http}/api/v1/${path}`, options, (reply) => resolve(reply)).on(
       "error",
       reject,
     );
   });
+}
+
+async function openStream(secret) {
+  const stream = await getSecurely(secret, "frames?unitId=1");
+  expect(stream.headers["content-type"]).toBe("application/x-ndjson");
+  return stream;
+}
+
+async function lastLineOf(stream) {
+  return JSON.parse((await text(stream)).trim().split("\n").at(-1));
 }
 
 test("with api.tls, both ports speak TLS and nothing else", async () => {
@@ -78,12 +90,16 @@ test("with api.tls, both ports speak TLS and nothing else", async () => {
   expect(plain.stderr).toContain("set APNK_TLS=1");
 });
 
-test("a token revoked through one process is refused by the other", async () => {
-  const secret = await createToken(node, "roaming", "READ_ONLY");
+test("a token revoked through one process is refused by the other, which ends its streams", async () => {
+  const secret = await createToken(node, "roaming", "OPERATOR");
+  const stream = await openStream(secret);
   expect((await getSecurely(secret)).statusCode).toBe(200);
   await node.api("DELETE", "/api/v1/tokens/roaming");
   expect((await callAs(node, secret, "GET", "self")).status).toBe(401);
-  await expect.poll(async () => (await getSecurely(secret)).statusCode).toBe(401);
+  expect(await lastLineOf(stream)).toEqual({
+    error: { code: 401, status: "UNAUTHENTICATED", message: "the token has been revoked" },
+  });
+  expect((await getSecurely(secret)).statusCode).toBe(401);
 });
 
 test("wrong tokens are limited across processes and without Redis, and valid ones still get in", async () => {
@@ -123,4 +139,12 @@ test("without auth, only the built-in administrator changes anything, and the lo
       { tokenName: "known", outcome: "UNAVAILABLE" },
     ]);
   expect((await node.get("/api/v1/audit?method=ListFeeds")).entries).toMatchObject([{ tokenName: "known" }]);
+});
+
+test("a stop ends open streams, and says why", async () => {
+  const stream = await openStream(node.token);
+  expect(await secureApi.stop()).toEqual({ code: 0, signal: null });
+  expect(await lastLineOf(stream)).toMatchObject({
+    error: { status: "UNAVAILABLE", message: "the node is stopping" },
+  });
 });

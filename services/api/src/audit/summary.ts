@@ -31,6 +31,8 @@ function isLeftOut(field: DescField, value: unknown): boolean {
 }
 
 function summariseField(field: DescField, value: unknown): JsonValue {
+  if (field.message?.typeName === "google.protobuf.Value")
+    return shorten(JSON.stringify(value), MAX_TEXT_LENGTH);
   if (field.fieldKind === "map") return `(${Object.keys(value as Fields).length} entries)`;
   if (!Array.isArray(value)) return summariseItem(field, value);
   const shown = value.slice(0, MAX_ITEMS).map((item) => summariseItem(field, item));
