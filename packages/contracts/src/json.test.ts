@@ -2,7 +2,7 @@ import { fromJson, ScalarType, toBinary, toJson } from "@bufbuild/protobuf";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import * as v1 from "../generated/index.apnk.v1.ts";
-import { describeMessage, toPublicJson } from "./json.ts";
+import { describeMessage, encodePublicJson } from "./json.ts";
 
 const MESSAGES = Object.values(v1).filter((type) => type.$type && !type.$type.endsWith("Entry"));
 
@@ -54,7 +54,7 @@ test.each(MESSAGES.map((type) => [type.$type, type]))(
     const descriptor = describeMessage(type);
     const agrees = fc.property(messages(descriptor), (json) => {
       const reference = fromJson(descriptor, json);
-      const ours = toPublicJson(type, type.decode(toBinary(descriptor, reference)));
+      const ours = JSON.parse(encodePublicJson(type, type.decode(toBinary(descriptor, reference))));
       expect(ours).toEqual(toJson(descriptor, reference, { alwaysEmitImplicit: true }));
     });
     fc.assert(agrees, { seed: 285, numRuns: 30 });

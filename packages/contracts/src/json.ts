@@ -1,10 +1,4 @@
-import {
-  createFileRegistry,
-  type DescMessage,
-  fromJson,
-  type JsonObject,
-  type JsonValue,
-} from "@bufbuild/protobuf";
+import { createFileRegistry, type DescMessage, fromJson, type JsonValue } from "@bufbuild/protobuf";
 import { FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
 import descriptorSet from "../generated/descriptors.json" with { type: "json" };
 import { compileWriter, type MessageWriter } from "./json-writing/compile.ts";
@@ -31,10 +25,6 @@ export function encodePublicJson<Message>(type: MessageCodec<Message>, message: 
   const out = new Output();
   writerOf(describeMessage(type))(message, out);
   return out.bytes.subarray(0, out.length);
-}
-
-export function toPublicJson<Message>(type: MessageCodec<Message>, message: Message): JsonObject {
-  return JSON.parse(encodePublicJson(type, message).toString());
 }
 
 function writerOf(type: DescMessage): MessageWriter {

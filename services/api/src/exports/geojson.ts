@@ -1,4 +1,4 @@
-import { toPublicJson } from "@apnk/contracts/json";
+import { encodePublicJson } from "@apnk/contracts/json";
 import { Position } from "@apnk/contracts/v1";
 import { type Content, hasFix } from "./track.ts";
 
@@ -15,6 +15,7 @@ export async function* writeGeoJson({ stretches }: Content): AsyncGenerator<stri
 
 function featureOf(position: Position, name: string): string {
   const point = { type: "Point", coordinates: [position.longitude, position.latitude] };
-  const properties = { name, ...toPublicJson(Position, position) };
-  return JSON.stringify({ type: "Feature", geometry: hasFix(position) ? point : null, properties });
+  const geometry = JSON.stringify(hasFix(position) ? point : null);
+  const fields = encodePublicJson(Position, position).toString("utf8", "{".length);
+  return `{"type":"Feature","geometry":${geometry},"properties":{"name":${JSON.stringify(name)},${fields}}`;
 }
