@@ -54,6 +54,7 @@ let grpc: Client;
 let operations: Map<string, object>;
 let time = Math.floor(Date.now() / 1000) - 600;
 const secrets = {};
+const selves = {};
 
 shareNode({}, async (started) => {
   node = started;
@@ -112,8 +113,8 @@ describe.each(NAMES)("%s", (name) => {
         else expect(call.status, role).toBe("PERMISSION_DENIED");
         expect(call.text).not.toContain("there is no route ");
       }
-      const { body } = await callAs(node, secrets[role], "GET", "self");
-      expect(body.methods.includes(`apnk.v1.${name}`)).toBe(isAllowed);
+      selves[role] ??= (await callAs(node, secrets[role], "GET", "self")).body;
+      expect(selves[role].methods.includes(`apnk.v1.${name}`)).toBe(isAllowed);
     }
   });
 
