@@ -119,6 +119,12 @@ describe("a command", () => {
     expect([status, body.message]).toEqual([400, expect.stringContaining(message)]);
   });
 
+  test("cannot go by SMS from a node that has no SMSC", async () => {
+    const path = `/api/v1/units/${await register(node)}/commands`;
+    const { body } = await node.api("POST", path, { ...DOUT_ON, channel: "sms" });
+    expect(body.message).toContain("its config has no sms section");
+  });
+
   test("needs a unit that the registry has, by id or alias", async () => {
     expect((await node.api("POST", "/api/v1/units/404/commands", DOUT_ON)).status).toBe(404);
     expect((await node.api("GET", "/api/v1/commands/nonsense")).status).toBe(404);

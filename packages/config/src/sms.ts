@@ -16,7 +16,7 @@ export const sms = section({
     .optional(),
   version: oneOf(1, 2).default(1),
   window: integer(1, 1000).default(10),
-  messagesPerSecond: integer(1, 10_000).default(10),
+  messagesPerSecond: integer(1, 1000).default(10),
   enquireLinkSeconds: seconds(0.05, 3600).default(30),
   responseTimeoutSeconds: seconds(0.05, 255).default(10),
   reconnectSeconds: seconds(0.05, 3600).default(5),

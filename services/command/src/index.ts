@@ -3,6 +3,7 @@ import {
   CommandDeskServiceDefinition,
   DirectoryServiceDefinition,
   InboxServiceDefinition,
+  SmsReceiptServiceDefinition,
 } from "@apnk/contracts/bus";
 import { CommandServiceDefinition, WatchCommandsRequest } from "@apnk/contracts/v1";
 import { observe, type RunningService, repeat, type ServiceContext, stopInOrder } from "@apnk/runtime";
@@ -12,6 +13,7 @@ import { commandService } from "./api/service.ts";
 import { inboxService } from "./inbox/service.ts";
 import { idOfTag, takeReport } from "./queue/over-link.ts";
 import { startQueues } from "./sending/start.ts";
+import { storeSmsReports } from "./sending/to-sms.ts";
 import { countWaiting } from "./storage/reads.ts";
 import { schema } from "./storage/schema.ts";
 import type { Store } from "./storage/store.ts";
@@ -37,6 +39,9 @@ export async function startCommand(context: ServiceContext): Promise<RunningServ
   const parts = [
     bus.serve(CommandServiceDefinition, commandService({ database, store, scope, reader })),
     bus.serve(CommandDeskServiceDefinition, deskService(store, reader)),
+    bus.serve(SmsReceiptServiceDefinition, {
+      takeReceipt: ({ report }) => storeSmsReports(store, report ? [report] : []).then(() => ({})),
+    }),
     bus.serve(
       InboxServiceDefinition,
       inboxService(store, () => config, log),

@@ -38,6 +38,7 @@ interface SendOptions extends SendingOptions {
   size?: number;
   text?: string;
   charset?: string;
+  channel?: string;
 }
 
 interface UploadOptions extends SendingOptions {

@@ -51,6 +51,12 @@ export function addCommandCommand(program: Command): void {
       .option("--size <bytes>", "with add: the room to keep for the parameter", wholeNumber(1, 32_768))
       .option("--text <text>", "a message for the driver, in place of a name")
       .addOption(new Option("--charset <charset>", "of the message").choices(CHARSET_NAMES))
+      .addOption(
+        new Option("--channel <channel>", "by default link, or sms for the eCall requests").choices([
+          "link",
+          "sms",
+        ]),
+      )
       .addHelpText("after", () => `${SEND_HELP}\n${catalogueHelp()}`),
   ).action(async (units, name, value, options) =>
     (await loadActions()).send({ units, name, value }, all(options)),

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { CommandError, compose, composeHeader, Expiry, summarise } from "@apnk/commands";
 import { type Caller, ServiceError } from "@apnk/contracts";
 import type { SendCommandRequest, SendFileRequest } from "@apnk/contracts/v1";
-import type { Draft } from "../queue/entry.ts";
+import type { Channel, Draft } from "../queue/entry.ts";
 import { encodeCommand } from "../queue/wire.ts";
 import type { Key } from "../storage/keys.ts";
 
@@ -24,6 +24,7 @@ export function orderOfCommand(request: SendCommandRequest, caller: Caller): Ord
       data: encodeCommand(command),
       summary,
       sender: caller.name,
+      channel: channelOf(request.channel),
     },
     lifetimeMs: lifetimeOf(request.expiresInSeconds ?? summary.expirySeconds),
   };
@@ -60,6 +61,11 @@ export function keyOf(
     key: JSON.stringify([caller.name, key]),
     digest: createHash("sha256").update(method).update(request()).digest("base64"),
   };
+}
+
+function channelOf(name: string): Channel | undefined {
+  if (name === "" || name === "link" || name === "sms") return name || undefined;
+  throw new ServiceError("INVALID_ARGUMENT", "channel must be link or sms");
 }
 
 function lifetimeOf(seconds: number): number {

@@ -151,6 +151,8 @@ export function commandService({
 }
 
 function enqueue(ledger: Ledger, { draft, lifetimeMs }: Order, unitId: string, batchId?: string): Entry {
+  if (draft.channel === "sms" && !ledger.rules.hasSms)
+    throw new ServiceError("FAILED_PRECONDITION", "this node cannot send SMS: its config has no sms section");
   const file = draft.file && { ...draft.file };
   return ledger.add({ ...draft, unitId, batchId, file, expiresAtMs: ledger.nowMs + lifetimeMs });
 }

@@ -25,7 +25,7 @@ export function takeConfirmation(ledger: Ledger, letter: Letter): ResultCode {
   const mayAnswer =
     entry &&
     (cameFrom === undefined
-      ? entry.lastLinkMs !== undefined || entry.attempt > 0
+      ? entry.lastLinkMs !== undefined || entry.attempt > 0 || entry.isBySms
       : entry.offeredTo.includes(cameFrom));
   if (!mayAnswer) {
     // Refusing an answer that nothing awaits would only make the terminal repeat it.

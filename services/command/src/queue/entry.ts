@@ -1,4 +1,4 @@
-import type { Cut, Reading, Summary } from "@apnk/commands";
+import { type Cut, definitionOf, type Reading, type Summary } from "@apnk/commands";
 import type { CommandNote } from "@apnk/contracts/bus";
 import type { ObjectHeader } from "@apnk/egts";
 
@@ -8,12 +8,16 @@ export type State = (typeof STATES)[number];
 /** A `deletion` is the CT_DELCOM of another entry. An `incoming` is from the terminal, and only ever passed on. */
 export type Kind = "command" | "text" | "file" | "deletion" | "incoming";
 
+export type Channel = "link" | "sms";
+
 /** Who is to get it to the terminal. Only one party ever is, which is what keeps it from arriving twice. */
 export type Custody =
   | { at: "queue"; retryAtMs: number }
   | { at: "link"; instance: string; tag: string; checkAtMs: number }
   /** It is offered again at `checkAtMs`, until the peer has accepted it. */
   | { at: "peer"; way: Way; offers: number; checkAtMs?: number | undefined }
+  /** It is submitted again at `checkAtMs`, until the SMSC has taken it. */
+  | { at: "sms"; checkAtMs?: number }
   /** Handed back to the node that it was given at. `isAnnounced`: that node knows that the terminal is here now. */
   | { at: "origin"; isAnnounced: boolean }
   | { at: "none" };
@@ -71,6 +75,9 @@ export interface Entry {
   batchId?: string | undefined;
   origin?: Origin | undefined;
   file?: Transfer | undefined;
+  /** As its sender asked. */
+  channel?: Channel | undefined;
+  isBySms: boolean;
   createdAtMs: number;
   expiresAtMs: number;
 
@@ -106,7 +113,7 @@ export interface Entry {
 }
 
 export type Draft = Pick<Entry, "unitId" | "kind" | "summary" | "sender" | "expiresAtMs"> &
-  Partial<Pick<Entry, "cid" | "sid" | "data" | "digest" | "batchId" | "origin" | "file" | "via">>;
+  Partial<Pick<Entry, "cid" | "sid" | "data" | "digest" | "batchId" | "origin" | "file" | "via" | "channel">>;
 
 export function hasEnded({ state }: Pick<Entry, "state">): boolean {
   return state !== "queued" && state !== "sent" && state !== "delivered";
@@ -119,6 +126,10 @@ export function isLent({ origin }: Entry): boolean {
 /** It is this node's to deliver, and the terminal has not confirmed it. */
 export function isPending({ custody }: Entry): boolean {
   return custody.at !== "none" && custody.at !== "origin";
+}
+
+export function isMeantForSms({ summary: { code } }: Pick<Entry, "summary">): boolean {
+  return code !== undefined && definitionOf(code)?.isForSms === true;
 }
 
 export function isAnswerable({ kind }: Entry): boolean {

@@ -1,10 +1,11 @@
 import type { TerminalLink } from "@apnk/contracts/bus";
-import type { Debt, Draft, Entry } from "./entry.ts";
+import { type Debt, type Draft, type Entry, isMeantForSms } from "./entry.ts";
 
 /** What is to be done once a change has been committed. */
 export type Errand =
   | { kind: "post"; entry: Entry; link: TerminalLink; tag: string }
   | { kind: "withdraw"; instance: string; tag: string }
+  | { kind: "submit"; entry: Entry }
   | { kind: "offer"; entry: Entry; to: number }
   | { kind: "repay"; entry: Entry; debt: Debt }
   /** Sent to the terminal once, if it is connected. */
@@ -16,6 +17,7 @@ export interface Rules {
   responseTimeoutMs: number;
   reconnectMs: number;
   maxPerUnit: number;
+  hasSms: boolean;
   newId(): string;
   /** From 1 to 2^31 - 1, at random. */
   newNumber(): number;
@@ -55,6 +57,7 @@ export class Ledger {
       data: "",
       ...draft,
       cid: draft.cid ?? this.rules.newNumber(),
+      isBySms: draft.channel ? draft.channel === "sms" : this.rules.hasSms && isMeantForSms(draft),
       createdAtMs: this.nowMs,
       state: "queued",
       detail: "",

@@ -113,7 +113,11 @@ function mayHaveArrived({ sendings, custody }: Entry): boolean {
   return sendings > 0 || custody.at === "peer";
 }
 
-function addDeletion(ledger: Ledger, { unitId, cid, sid, summary, via }: Entry, sender: string): void {
+function addDeletion(
+  ledger: Ledger,
+  { unitId, cid, sid, summary, via, isBySms }: Entry,
+  sender: string,
+): void {
   const data = encodeCommand({ commandType: CommandType.deleteCommand, commandId: cid, sourceId: sid });
   ledger.add({
     unitId,
@@ -123,6 +127,7 @@ function addDeletion(ledger: Ledger, { unitId, cid, sid, summary, via }: Entry, 
     summary,
     sender,
     via,
+    channel: isBySms ? "sms" : "link",
     expiresAtMs: ledger.nowMs + Expiry.long * 1000,
   });
 }

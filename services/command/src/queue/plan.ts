@@ -5,6 +5,7 @@ import type { Ledger } from "./ledger.ts";
 import { announce, expire, handBack, requeue } from "./life.ts";
 import { checkPosting, isPaused, post } from "./over-link.ts";
 import { offer, offerAgainIfDue } from "./over-peer.ts";
+import { submit, submitAgainIfDue } from "./over-sms.ts";
 import { backoffMs, headsOf } from "./schedule.ts";
 
 /** What was found out about a unit just before its turn. */
@@ -23,17 +24,20 @@ export function plan(ledger: Ledger, unitId: string, situation: Situation): void
     if (entry.custody.at !== "none" && ledger.nowMs >= entry.expiresAtMs) expire(ledger, entry);
     checkPosting(ledger, entry, situation.heldTags);
     offerAgainIfDue(ledger, entry);
+    submitAgainIfDue(ledger, entry);
     if (situation.link && !isPaused(ledger, entry, situation.link)) announce(entry);
   }
   for (const entry of headsOf(queue)) chooseChannel(ledger, entry, situation);
   for (const entry of queue) repayWhatIsDue(ledger, entry);
 }
 
-/** The terminal's own link comes first, then the peers. Another channel would be one more case here. */
+/** Unless it is to go by SMS, the terminal's own link comes first, then the peers. */
 function chooseChannel(ledger: Ledger, entry: Entry, { link, ways }: Situation): void {
   const { custody } = entry;
   if (custody.at !== "queue") return;
-  if (link && isPaused(ledger, entry, link)) {
+  if (entry.isBySms) {
+    if (ledger.nowMs >= custody.retryAtMs) submit(ledger, entry);
+  } else if (link && isPaused(ledger, entry, link)) {
     wait(ledger, entry, "the terminal did not confirm it", entry.pausedUntilMs);
   } else if (link) {
     post(ledger, entry, link);

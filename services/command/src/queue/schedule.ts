@@ -1,5 +1,5 @@
 import { Expiry } from "@apnk/commands";
-import { type Entry, isLent, isPending } from "./entry.ts";
+import { type Entry, isLent, isMeantForSms, isPending } from "./entry.ts";
 import type { Ledger } from "./ledger.ts";
 
 const LEAST_BACKOFF_MS = { single: 500, batch: 5000 };
@@ -8,17 +8,19 @@ const BACKOFF_SHARE_OF_AGE = 0.1;
 
 /**
  * The entries whose turn it is: one goes only when the terminal has confirmed the one before. What a peer has
- * lent is in order among its own. A file may take hours, so queries and outputs do not wait for one.
+ * lent is in order among its own. A file may take hours, so queries and outputs do not wait for one. SMS has a
+ * line of its own, which moves on as soon as the SMSC has a message; the eCall requests skip it.
  */
 export function headsOf(queue: readonly Entry[]): Entry[] {
   const heads: Entry[] = [];
-  const blockers = new Map<number | undefined, "file" | "command">();
+  const blockers = new Map<number | "sms" | undefined, "file" | "command">();
   for (const entry of queue.filter(isPending)) {
-    if (entry.kind === "deletion") {
+    if (entry.custody.at === "sms" && entry.custody.checkAtMs === undefined) continue;
+    if (entry.kind === "deletion" || (entry.isBySms && isMeantForSms(entry))) {
       heads.push(entry);
       continue;
     }
-    const lane = isLent(entry) ? entry.origin?.address : undefined;
+    const lane = entry.isBySms ? "sms" : isLent(entry) ? entry.origin?.address : undefined;
     const blocker = blockers.get(lane);
     if (blocker === undefined || (blocker === "file" && isUrgent(entry))) heads.push(entry);
     blockers.set(lane, entry.kind === "file" && blocker !== "command" ? "file" : "command");
@@ -34,7 +36,7 @@ export function schedule(queue: readonly Entry[]): void {
     const times = [
       custody.at === "none" ? undefined : entry.expiresAtMs,
       custody.at === "queue" && heads.includes(entry) ? custody.retryAtMs : undefined,
-      custody.at === "link" || custody.at === "peer" ? custody.checkAtMs : undefined,
+      "checkAtMs" in custody ? custody.checkAtMs : undefined,
       debts.length > 0 ? entry.debtsDueAtMs : undefined,
     ].filter((time) => time !== undefined);
     entry.dueAtMs = times.length > 0 ? Math.min(...times) : undefined;

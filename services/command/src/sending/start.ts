@@ -4,6 +4,7 @@ import { Events, FORWARD_START_WITHIN_MS, isUnavailable, type Methods } from "@a
 import {
   DirectoryServiceDefinition,
   RelayServiceDefinition,
+  SmsServiceDefinition,
   SourceServiceDefinition,
   TerminalServiceDefinition,
 } from "@apnk/contracts/bus";
@@ -18,10 +19,12 @@ import {
   Terminals,
 } from "@apnk/runtime";
 import type { Rules } from "../queue/ledger.ts";
+import { SUBMIT_TIMEOUT_MS } from "../queue/over-sms.ts";
 import { selectDueUnits, selectOpen } from "../storage/entries.ts";
 import { type Aftermath, Store } from "../storage/store.ts";
 import { Pump, UNITS_AT_ONCE } from "./pump.ts";
 import { PeerCarrier } from "./to-peers.ts";
+import { carryToSms } from "./to-sms.ts";
 import { carryToTerminals } from "./to-terminals.ts";
 import { findWays } from "./whereabouts.ts";
 
@@ -49,6 +52,7 @@ export function startQueues(
   const relay = bus.client(RelayServiceDefinition, {
     timeoutMs: FORWARD_START_WITHIN_MS + patienceMsOf(config()) + FORWARD_SLACK_MS,
   });
+  const sms = bus.client(SmsServiceDefinition, { timeoutMs: SUBMIT_TIMEOUT_MS });
   const informants = {
     config,
     directory: bus.client(DirectoryServiceDefinition, quickly),
@@ -64,6 +68,7 @@ export function startQueues(
     const work = [
       ...carryToTerminals({ database, terminals, dispatcherAt }, errands),
       ...peers.carry(errands),
+      ...carryToSms(store, sms, errands),
     ];
     for (const part of work) part.catch(report);
     pump.nudge(dueUnitIds);
@@ -104,12 +109,13 @@ export function startQueues(
   return { store, stop: () => stopInOrder(parts) };
 }
 
-function rulesOf({ address, link, commands }: Config): Rules {
+function rulesOf({ address, link, commands, sms }: Config): Rules {
   return {
     ownAddress: address,
     responseTimeoutMs: link.responseTimeoutSeconds * 1000,
     reconnectMs: link.reconnectSeconds * 1000,
     maxPerUnit: commands.perUnit,
+    hasSms: sms !== undefined,
     newId: randomUUID,
     newNumber: () => randomInt(1, 2 ** 31),
   };

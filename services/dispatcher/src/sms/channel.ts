@@ -1,18 +1,29 @@
 import type { SmsConfig } from "@apnk/config";
 import { isUnavailable } from "@apnk/contracts";
-import { DirectoryServiceDefinition } from "@apnk/contracts/bus";
+import {
+  DirectoryServiceDefinition,
+  SmsReceiptServiceDefinition,
+  SmsServiceDefinition,
+} from "@apnk/contracts/bus";
 import { repeat, type ServiceContext, type Stoppable, stopInOrder, systemClock } from "@apnk/runtime";
-import { readDelivery, type SmppFrame, SmppStatus, SmsError } from "@apnk/sms";
 import { dialSocket } from "../adapters/dial.ts";
 import type { Intake } from "../intake/intake.ts";
+import { answerDelivery, type DeliveryDependencies } from "./inbound/deliveries.ts";
 import { Handover } from "./inbound/handover.ts";
 import { Reception } from "./inbound/reception.ts";
+import { takeReceipt } from "./outbound/receipts.ts";
+import { Sending } from "./outbound/sending.ts";
 import { Binder } from "./smpp/binder.ts";
 import type { SmppSession } from "./smpp/session.ts";
+import { Submitter } from "./smpp/submitter.ts";
 import { exposeSmsMetrics, SmsStats } from "./stats.ts";
 import { openInBackground } from "./storage/open.ts";
+import { forgetOldSubmissions } from "./storage/submissions.ts";
 
 const CHORE_PAUSE_MS = 1000;
+const UPKEEP_PAUSE_MS = 600_000;
+/** The SMSC is waiting for its answer meanwhile. */
+const SERVICE_TIMEOUT_MS = 5000;
 
 /** The reserve channel of annex 6, section 7. Of a node's dispatchers, the one that has the lease is bound. */
 export async function startSms(
@@ -21,70 +32,67 @@ export async function startSms(
   intake: Intake,
 ): Promise<Stoppable> {
   const { config, bus, leases, monitor, log } = context;
-  const clock = systemClock;
   const stopping = new AbortController();
   const stats = new SmsStats();
   const database = await openInBackground(context, stopping.signal);
-  const directory = bus.client(DirectoryServiceDefinition);
-  const handover = new Handover({ config, settings, directory, intake, stats, clock, log });
-  const reception = new Reception({ settings, database, handover, stats, log });
-  let binder: Binder | undefined;
+  const directory = bus.client(DirectoryServiceDefinition, { timeoutMs: SERVICE_TIMEOUT_MS });
+  const commands = bus.client(SmsReceiptServiceDefinition, { timeoutMs: SERVICE_TIMEOUT_MS });
+  const shared = { settings, database, directory, stats, clock: systemClock, log };
+  let submitter: Submitter | undefined;
+  let ownership: Stoppable[] = [];
 
-  async function takeDelivery(frame: SmppFrame): Promise<number> {
-    try {
-      const delivery = readDelivery(frame);
-      if (delivery.kind === "message") await reception.take(delivery);
-      stats.deliveries.add("acknowledged");
-      return SmppStatus.ESME_ROK;
-    } catch (error) {
-      const isLasting = error instanceof SmsError;
-      stats.deliveries.add(isLasting ? "rejected" : "deferred");
-      log.warn(
-        { err: error },
-        isLasting ? "rejected an SMS" : "could not store an SMS; the SMSC is to send it again",
-      );
-      return isLasting ? SmppStatus.ESME_RX_P_APPN : SmppStatus.ESME_RX_T_APPN;
-    }
-  }
+  const reception = new Reception({ ...shared, handover: new Handover({ ...shared, config, intake }) });
+  const sending = new Sending({ ...shared, submitter: () => submitter });
+  const deliveries: DeliveryDependencies = {
+    ...shared,
+    takeMessage: (message) => reception.take(message),
+    takeReceipt: (receipt) => takeReceipt({ ...shared, sending, commands }, receipt),
+  };
 
   function onChange(session: SmppSession | undefined): void {
+    submitter = session && new Submitter(session, settings, systemClock);
     stats.isBound = session !== undefined;
     if (session) stats.binds++;
   }
 
-  function bind(): void {
-    stats.isOwner = true;
-    binder = new Binder({ settings, dial: dialSocket, clock, log, takeDelivery, onChange });
-  }
-
-  async function unbind(): Promise<void> {
-    stats.isOwner = false;
-    await binder?.stop();
-  }
-
   /** An outage of PostgreSQL is reported by those that it holds up. */
-  const chore = (name: string, work: () => Promise<void>): Stoppable =>
-    repeat(name, CHORE_PAUSE_MS, log, async () => {
-      if (!stats.isOwner) return;
-      await work().catch((error: unknown) => {
-        if (!isUnavailable(error)) throw error;
-      });
-    });
+  function chore(name: string, pauseMs: number, work: () => Promise<void>): Stoppable {
+    return repeat(name, pauseMs, log, () =>
+      work().catch((error: unknown) => (isUnavailable(error) ? undefined : Promise.reject(error))),
+    );
+  }
+
+  function takeOver(): void {
+    if (stopping.signal.aborted) return;
+    stats.isOwner = true;
+    ownership = [
+      new Binder({
+        ...shared,
+        dial: dialSocket,
+        onChange,
+        takeDelivery: (frame) => answerDelivery(deliveries, frame),
+      }),
+      bus.serve(SmsServiceDefinition, {
+        submit: async ({ parcels }) => ({ reports: await sending.submit(parcels) }),
+      }),
+      chore("hand over stored SMS", CHORE_PAUSE_MS, () => reception.retryHeld()),
+      chore("drop expired parts of SMS", CHORE_PAUSE_MS, () => reception.dropExpiredParts()),
+      chore("forget old SMS", UPKEEP_PAUSE_MS, () => forgetOldSubmissions(database())),
+    ];
+  }
+
+  function giveWay(): Promise<void> {
+    stats.isOwner = false;
+    return stopInOrder(ownership.splice(0));
+  }
 
   exposeSmsMetrics(stats, monitor.metrics);
-  const parts = [
-    { stop: unbind },
-    leases.contend("smpp", {
-      onGained: () => stopping.signal.aborted || bind(),
-      onLost: () => void unbind(),
-    }),
-    chore("hand over stored SMS", () => reception.retryHeld()),
-    chore("drop expired parts of SMS", () => reception.dropExpiredParts()),
-  ];
+  const lease = leases.contend("smpp", { onGained: takeOver, onLost: () => void giveWay() });
   return {
-    stop: () => {
+    stop: async () => {
       stopping.abort();
-      return stopInOrder(parts);
+      await giveWay();
+      await lease.stop();
     },
   };
 }

@@ -10,6 +10,8 @@ export class SmsStats {
   readonly deliveries = new Tally<"acknowledged" | "deferred" | "rejected">();
   /** Each whole message, by what became of it. */
   readonly messages = new Tally<"stored" | "refused" | "foreign" | "damaged">();
+  /** Each submit_sm, by the SMSC's last word on it. */
+  readonly submissions = new Tally<"taken" | "refused" | "unanswered">();
 }
 
 export function exposeSmsMetrics(stats: SmsStats, registry: Registry): void {
@@ -21,6 +23,7 @@ export function exposeSmsMetrics(stats: SmsStats, registry: Registry): void {
   observe(registry, "apnk_sms_received_total", "SMS and receipts from the SMSC.", () => stats.deliveries, [
     "answer",
   ]);
+  observe(registry, "apnk_sms_sent_total", "SMS given to the SMSC.", () => stats.submissions, ["answer"]);
   observe(registry, "apnk_sms_messages_total", "Whole messages.", () => stats.messages, ["outcome"]);
   observe(
     registry,

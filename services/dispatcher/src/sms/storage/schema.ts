@@ -28,6 +28,22 @@ export const schema: Schema = {
         due_at timestamptz NOT NULL
       );
       CREATE INDEX ON sms.messages (sender);
-      CREATE INDEX ON sms.messages (due_at);`,
+      CREATE INDEX ON sms.messages (due_at);
+
+      CREATE TABLE sms.submissions (
+        tag text,
+        number integer,
+        total integer NOT NULL,
+        serial integer NOT NULL,
+        unit_id text NOT NULL,
+        phone text NOT NULL,
+        message_id text NOT NULL,
+        delivered boolean NOT NULL DEFAULT false,
+        submitted_at timestamptz NOT NULL DEFAULT now(),
+        expires_at timestamptz NOT NULL,
+        PRIMARY KEY (tag, number)
+      );
+      CREATE INDEX ON sms.submissions (message_id);
+      CREATE INDEX ON sms.submissions (expires_at);`,
   },
 };
