@@ -8,7 +8,7 @@ const program = new Command("apnk")
   .version(manifest.version)
   .showHelpAfterError("Add --help to see the usage.");
 
-// These two load their code only when they run, which keeps the tools quick to start.
+// These load their code only when they run, which keeps the tools quick to start.
 program
   .command("up")
   .description("run a whole node, with private NATS, Redis and PostgreSQL unless the config names others")
@@ -24,6 +24,22 @@ program
   .requiredOption("--config <file>", "the config")
   .option("--monitor <host:port>", "serve /healthz, /readyz and /metrics here")
   .action(async (roles, options) => (await import("./commands/serve.ts")).serve(roles, options));
+
+function databaseCommand(name: string, description: string): Command {
+  return program
+    .command(name)
+    .description(description)
+    .argument("<file>", "the backup")
+    .option("--config <file>", "the node's config")
+    .option("--data <directory>", "its data directory, unless the config names a PostgreSQL", "apnk-data");
+}
+
+databaseCommand("backup", "save all that a node has stored to one file; the node may be running").action(
+  async (file, options) => (await import("./backup/backup.ts")).backup(file, options),
+);
+databaseCommand("restore", "load a backup into a new data directory or an empty database").action(
+  async (file, options) => (await import("./backup/restore.ts")).restore(file, options),
+);
 
 addTools(program);
 

@@ -87,6 +87,19 @@ async function findPostgres(dataMajor: number | undefined, machine: Machine): Pr
   return undefined;
 }
 
+/** A client program, such as pg_dump, of the server's own major version; no other is sure to suit it. */
+export async function findPostgresTool(name: string, major: number): Promise<string> {
+  const machine = describeThisMachine();
+  for (const program of findAll(name, machine)) {
+    if (Number.parseInt(await readPostgresVersion(program), 10) === major) return program;
+  }
+  const install =
+    machine.platform === "darwin"
+      ? `brew install postgresql@${major}`
+      : `apt-get install postgresql-client-${major}`;
+  throw new ServerStartError(`Not installed: ${name} of PostgreSQL ${major}. To install, run:\n  ${install}`);
+}
+
 /** Such as "15.18"; empty if the program does not run. */
 export async function readPostgresVersion(program: string): Promise<string> {
   const { stdout } = await promisify(execFile)(program, ["--version"]).catch(() => ({ stdout: "" }));

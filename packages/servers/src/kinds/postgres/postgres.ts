@@ -32,10 +32,14 @@ export async function preparePostgres(site: ServerSite, templateCache?: string):
     readyLine: /database system is ready to accept connections/,
     // Recovery after a crash replays up to max_wal_size of log.
     readyTimeoutMs: 30 * 60_000,
-    url: (port: number): string => `postgres://${USER}:${password}@${LOOPBACK}:${port}/${DATABASE}`,
+    url: (port: number): string => urlOf(port, password),
     prepareCommand: (port: number): Promise<Command> => prepareCommand(cluster, port),
     probe: (port: number): Promise<void> => probe(port, password, site.home),
   };
+}
+
+export function urlOf(port: number, password: string): string {
+  return `postgres://${USER}:${password}@${LOOPBACK}:${port}/${DATABASE}`;
 }
 
 async function ensureData(cluster: Cluster, templateCache: string | undefined): Promise<void> {
