@@ -454,6 +454,9 @@ importers:
       '@apnk/simulator':
         specifier: workspace:*
         version: link:../packages/simulator
+      '@apnk/tables':
+        specifier: workspace:*
+        version: link:../packages/tables
       '@apnk/teledata':
         specifier: workspace:*
         version: link:../services/teledata

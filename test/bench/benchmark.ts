@@ -6,6 +6,7 @@ export interface BenchSettings {
   seconds: number;
   warmUp: number;
   positions: number;
+  rows: number;
 }
 
 /** Prints its figures, and throws if they cannot be trusted. */

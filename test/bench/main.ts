@@ -3,6 +3,8 @@ import { archive } from "./archive/archive.ts";
 import type { Benchmark, BenchSettings } from "./benchmark.ts";
 import { commands, runTerminals } from "./commands/commands.ts";
 import { federation, federationDrain, federationLive, federationPriority } from "./federation/federation.ts";
+import { registry } from "./registry/registry.ts";
+import { frameLog } from "./frame-log/frame-log.ts";
 import { ingest } from "./ingest/ingest.ts";
 import { startFloor } from "./load/floor.ts";
 import { runLoad } from "./load/load.ts";
@@ -13,6 +15,8 @@ const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   ingest,
   archive,
   commands,
+  registry,
+  "frame-log": frameLog,
   federation,
   "federation-live": federationLive,
   "federation-drain": federationDrain,
@@ -52,6 +56,7 @@ if (isWorker()) {
     .option("--seconds <seconds>", "the length of a measurement", upTo(120, DECIMAL), 5)
     .option("--warm-up <seconds>", "the load before each measurement", upTo(60, DECIMAL), 2)
     .option("--positions <count>", "the size of the archive", upTo(100_000_000, WHOLE), 10_000_000)
+    .option("--rows <count>", "the vehicles in an imported file", upTo(200_000, WHOLE), 100_000)
     .action(run)
     .parseAsync();
 }

@@ -17,7 +17,7 @@ import { packetToTree } from "./tree.ts";
 const CHECKSUM_BYTES = 2;
 /** PRV 1, any SKID and flags, and one of the two header lengths. */
 const LIKE_A_HEADER = /^01.{4}(0b|10)/;
-const SHORTEST_HEADER_BYTES = 11;
+const OPENING_BYTES = 4;
 
 export interface ConcealedPacket {
   /** Each hidden byte is `**`. */
@@ -46,10 +46,20 @@ export function concealPacket(bytes: Uint8Array, version: ProtocolVersion): Conc
   };
 }
 
-/** The hex of bytes that are no readable packet: their header, if they have one, and nothing else. */
+/** The hex of bytes that are no readable packet: their header, as far as it can be trusted, and nothing else. */
 export function concealFragment(bytes: Uint8Array): string {
-  const hasHeader = LIKE_A_HEADER.test(toHex(bytes.subarray(0, SHORTEST_HEADER_BYTES), []));
-  return toHex(bytes, [[hasHeader ? SHORTEST_HEADER_BYTES : 0, bytes.length]]);
+  return toHex(bytes, [[trustedLength(bytes), bytes.length]]);
+}
+
+/** Without a sound checksum, what looks like a header may be the middle of a login. */
+function trustedLength(bytes: Uint8Array): number {
+  const opening = LIKE_A_HEADER.test(toHex(bytes.subarray(0, OPENING_BYTES), [])) ? OPENING_BYTES : 0;
+  try {
+    return readHeader(bytes)?.headerLength ?? opening;
+  } catch (error) {
+    if (error instanceof EgtsError) return opening;
+    throw error;
+  }
 }
 
 function concealSubrecords(

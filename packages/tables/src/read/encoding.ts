@@ -10,12 +10,24 @@ export type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "windows-1251";
 export function detectEncoding(bytes: Buffer): Encoding {
   const utf16 = detectUtf16(bytes.subarray(0, SAMPLE_BYTES));
   if (utf16) return utf16;
-  if (bytes.subarray(0, SAMPLE_BYTES).includes(0)) throw new TableError("the file is neither CSV nor XLSX");
+  if (bytes.subarray(0, SAMPLE_BYTES).includes(0)) {
+    throw new TableError("the file is neither CSV nor XLSX: it has zero bytes, which text does not");
+  }
   if (isUtf8(bytes)) return "utf-8";
-  if (!UTF8_CYRILLIC.test(bytes.toString("latin1"))) return "windows-1251";
-  throw new TableError(
-    `the file is in UTF-8, but line ${firstLineNotUtf8(bytes)} is not; save all of it in one encoding`,
-  );
+  if (UTF8_CYRILLIC.test(bytes.toString("latin1"))) {
+    const line = firstLineNotUtf8(bytes);
+    throw new TableError(`the file is in UTF-8, but line ${line} is not; save all of it in one encoding`);
+  }
+  if (readsAsRussian(bytes.subarray(0, SAMPLE_BYTES))) return "windows-1251";
+  throw new TableError("the file is not in UTF-8, UTF-16 or CP-1251; save it as CSV in UTF-8");
+}
+
+/** Another code page reads as odd symbols or, if it is KOI8, as words with their case turned over. */
+function readsAsRussian(sample: Buffer): boolean {
+  const text = new TextDecoder("windows-1251").decode(sample);
+  const count = (pattern: RegExp): number => text.match(pattern)?.length ?? 0;
+  const oddSymbols = count(/[^\p{ASCII}А-яЁё№«»„“”’…–—\s]/gu);
+  return oddSymbols <= count(/[А-я]/g) / 10 && count(/[а-я][А-Я]{2}/g) <= count(/[А-Я][а-я]{2}/g);
 }
 
 /** Without a byte-order mark it shows in the high bytes, which are 0 for Latin letters and 4 for Cyrillic. */

@@ -32,6 +32,7 @@ const MAX_SHOWN_LENGTH = 60;
 const IMEI_DIGITS = 15;
 /** How people, and vehicles' papers, say that there is no such number. */
 const PLACEHOLDER = /^(\p{Pd}+|нет|отсутствует|не установлен|б\/н|н\/д|n\/a|none|null)$/iu;
+const MAY_BE_UNTIDY = /[^ -~А-яЁё]|^ | $| {2}/;
 const FREE_TEXT: readonly Field[] = ["brandAndModel", "color", "group"];
 
 const READERS: Readonly<Record<Field, (text: string) => Reading>> = {
@@ -57,6 +58,7 @@ const READERS: Readonly<Record<Field, (text: string) => Reading>> = {
 
 /** Without invisible characters or stray spaces. */
 export function tidy(text: string): string {
+  if (!MAY_BE_UNTIDY.test(text)) return text;
   return text
     .replace(/\p{Cf}/gu, "")
     .replace(/\s+/g, " ")

@@ -7,12 +7,6 @@ const SEPARATORS = /[\s\p{Pd}\p{Cf}\p{Cc}|_./]/gu;
 const LETTER = `[${LATIN}]`;
 const RUSSIAN_PLATE = new RegExp(`^(${LETTER}{0,2}\\d{3,4}${LETTER}{2}|${LETTER}{1,2}\\d{3,4})\\d{2,3}$`);
 
-function swapLetters(text: string, from: string, to: string): string {
-  let swapped = "";
-  for (const letter of text) swapped += to[from.indexOf(letter)] ?? letter;
-  return swapped;
-}
-
 export function compact(text: string): string {
   return text.replace(SEPARATORS, "").toUpperCase();
 }
@@ -23,7 +17,7 @@ export function fold(text: string): string {
 }
 
 export function toLatinCapitals(text: string): string {
-  return swapLetters(text.toUpperCase(), CYRILLIC, LATIN);
+  return text.toUpperCase().replace(/[А-Х]/g, (letter) => LATIN[CYRILLIC.indexOf(letter)] ?? letter);
 }
 
 /** Without the RUS that is printed on it. */
@@ -38,5 +32,6 @@ export function foldIccid(text: string): string {
 
 /** Takes a folded plate. One of a Russian shape, which ends with its region, is kept in Cyrillic. */
 export function spellPlate(folded: string): string {
-  return RUSSIAN_PLATE.test(folded) ? swapLetters(folded, LATIN, CYRILLIC) : folded;
+  if (!RUSSIAN_PLATE.test(folded)) return folded;
+  return folded.replace(/[A-Z]/g, (letter) => CYRILLIC[LATIN.indexOf(letter)] ?? letter);
 }

@@ -3,6 +3,7 @@ import { type Field, quote, type Reading, readField, tidy } from "../fields.ts";
 
 /** A spreadsheet keeps 15 digits of a number. */
 const LEAST_ROUNDED_NUMBER = 1e15;
+const MAX_DIGITS = 20;
 const NUMERIC_FIELDS: readonly Field[] = ["iccid", "imei", "unitId", "phone"];
 /** The two ways of telling a spreadsheet that digits are text. */
 const MARKED_AS_TEXT = /^(?:="(.*)"|'(.*))$/s;
@@ -27,7 +28,10 @@ export function readCell(field: Field, cell: Cell | undefined): CellReading {
   if (marked) return { ...readField(field, marked[1] ?? marked[2] ?? ""), isMarkedAsText: true };
   if (SPREADSHEET_ERROR.test(text))
     return { problem: `${quote(text)} is a spreadsheet's error, not a value` };
-  if (SCIENTIFIC.test(text)) return rounded(text);
+  if (SCIENTIFIC.test(text)) {
+    const digits = digitsOf(text);
+    return digits === undefined ? rounded(text) : readField(field, digits);
+  }
   if (!NUMERIC_FIELDS.includes(field)) return readField(field, text);
   const whole = text.replace(/(?<=\d)[.,]0{1,2}$/, "");
   return readField(field, THOUSANDS.test(whole) ? whole.replaceAll(",", "") : whole);
@@ -37,4 +41,15 @@ function rounded(shown: string): Reading {
   return {
     problem: `${quote(shown)} was rounded by a spreadsheet, and its last digits are lost; ${RETYPE_IT}`,
   };
+}
+
+/** Only if all are written. A long number that a double holds exactly may have been rounded to that double. */
+function digitsOf(scientific: string): string | undefined {
+  const [mantissa = "", exponent] = scientific.split(/E/i);
+  const digits = mantissa.replace(/\D/g, "");
+  if (digits.length !== Number(exponent) + 1 || digits.length > MAX_DIGITS) return undefined;
+  const number = Number(digits);
+  if (number < LEAST_ROUNDED_NUMBER) return digits;
+  // 17 digits are the most that a double is ever written with, short of its exact value.
+  return digits.replace(/0+$/, "").length > 17 && BigInt(number) !== BigInt(digits) ? digits : undefined;
 }

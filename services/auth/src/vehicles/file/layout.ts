@@ -3,6 +3,7 @@ import { type Field, quote, tidy } from "../fields.ts";
 import { countHeadings, type Heading, headingOf } from "./headers.ts";
 
 const MAX_ROWS_ABOVE_HEADER = 50;
+const VIN_LIKE = /^\S{13}\d{4}$/;
 const TOTALS = /^(итого|всего|total)(?!\p{L})/iu;
 
 /** Where a sheet has its header, and what is in each column. */
@@ -47,10 +48,9 @@ export class Layout {
   /** False for the header, also when it is repeated, for a row that numbers the columns, and for totals. */
   holdsVehicle({ number, cells }: Row): boolean {
     if (number <= this.header.number) return false;
+    // The usual row is known by its VIN, without a look at the other cells.
+    if (VIN_LIKE.test(textOf(cells[this.#headings.get("vin") ?? -1]))) return true;
     const own = [...this.#headings].filter(([, column]) => textOf(cells[column]) !== "");
-    const idColumn = this.#headings.get("vin") ?? this.#headings.get("vbn") ?? 0;
-    // The usual row, with a long id that has digits, is known without a look at the others.
-    if (/^(?=.*\d).{9}/.test(textOf(cells[idColumn])) && own.length > 2) return true;
     if (own.every(([heading, column]) => headingOf(cells[column]) === heading)) return false;
     const texts = cells.map(textOf).filter((text) => text !== "");
     const isNumbering = texts.length > 1 && texts.every((text, index) => text === String(index + 1));
