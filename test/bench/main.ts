@@ -3,12 +3,12 @@ import { archive } from "./archive/archive.ts";
 import type { Benchmark, BenchSettings } from "./benchmark.ts";
 import { commands, runTerminals } from "./commands/commands.ts";
 import { federation, federationDrain, federationLive, federationPriority } from "./federation/federation.ts";
-import { registry } from "./registry/registry.ts";
 import { frameLog } from "./frame-log/frame-log.ts";
 import { ingest } from "./ingest/ingest.ts";
 import { startFloor } from "./load/floor.ts";
 import { runLoad } from "./load/load.ts";
 import { SHAPES } from "./load/shapes.ts";
+import { registry } from "./registry/registry.ts";
 import { isWorker, serveWorker } from "./worker.ts";
 
 const BENCHMARKS: Readonly<Record<string, Benchmark>> = {

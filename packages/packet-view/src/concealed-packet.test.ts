@@ -6,8 +6,10 @@ import { concealFragment, concealPacket } from "./concealed-packet.ts";
 const [AUTH, TELEDATA, COMMANDS, FIRMWARE] = [1, 2, 4, 9];
 const SECRET = Buffer.from("qwertyuiop");
 const hex = (text) => Buffer.from(text.replaceAll(" ", ""), "hex");
-const packetOf = (service, ...subrecords) => wire.packet({ pid: 1 }, wire.record({ rn: 1, service }, ...subrecords));
-const command = (type, flags, ...rest) => wire.subrecord(51, hex(`${type} 01000000 00000000 ${flags}`), ...rest);
+const packetOf = (service, ...subrecords) =>
+  wire.packet({ pid: 1 }, wire.record({ rn: 1, service }, ...subrecords));
+const command = (type, flags, ...rest) =>
+  wire.subrecord(51, hex(`${type} 01000000 00000000 ${flags}`), ...rest);
 
 const CARRIERS = {
   "a password": packetOf(AUTH, wire.termIdentity({ tid: 1 }), wire.authInfo("bus", SECRET.toString())),
@@ -25,7 +27,9 @@ const CARRIERS = {
 
 function leaks({ hex, decoded }) {
   const parts = [SECRET.subarray(0, 4), SECRET.subarray(-4)];
-  return parts.some((part) => [part.toString(), part.toString("hex")].some((text) => (hex + decoded).includes(text)));
+  return parts.some((part) =>
+    [part.toString(), part.toString("hex")].some((text) => (hex + decoded).includes(text)),
+  );
 }
 
 test.each(Object.entries(CARRIERS))("%s is masked, and the checksum with it", (_, packet) => {

@@ -19,7 +19,13 @@ export async function frameLog({ rounds, seconds, warmUp: warmUpSeconds }: Bench
 
   async function measure(): Promise<number> {
     const before = await cpuMicroseconds(node);
-    const load = await loadFromWorker({ shape: SHAPES.fleet, seconds, warmUpSeconds, firstTime, port: node.ports.egts });
+    const load = await loadFromWorker({
+      shape: SHAPES.fleet,
+      seconds,
+      warmUpSeconds,
+      firstTime,
+      port: node.ports.egts,
+    });
     firstTime = load.nextTime;
     return ((await cpuMicroseconds(node)) - before) / load.confirmedRecords;
   }
@@ -40,7 +46,9 @@ export async function frameLog({ rounds, seconds, warmUp: warmUpSeconds }: Bench
   const packetUs = quantile(costs.unwatched, 0.5);
   const hooksNs = timeHooks();
   console.log(line("median", packetUs, quantile(costs.watched, 0.5)));
-  console.log(`The hooks alone: ${hooksNs.toFixed(1)} ns a packet, ${(hooksNs / packetUs / 10).toFixed(3)}% of that.`);
+  console.log(
+    `The hooks alone: ${hooksNs.toFixed(1)} ns a packet, ${(hooksNs / packetUs / 10).toFixed(3)}% of that.`,
+  );
 }
 
 function line(name: string, unwatched: number, watched: number): string {

@@ -4,7 +4,17 @@ import { type OutputCell, type Table, writeCsv, writeXlsx } from "@apnk/tables";
 import { Party, startNode, type TestNode, wire } from "@apnk/testkit";
 import type { BenchSettings } from "../benchmark.ts";
 
-const TITLES = ["ICCID", "Госномер", "VIN", "Марка, модель", "Цвет", "ID терминала", "IMEI", "Телефон", "Группа"];
+const TITLES = [
+  "ICCID",
+  "Госномер",
+  "VIN",
+  "Марка, модель",
+  "Цвет",
+  "ID терминала",
+  "IMEI",
+  "Телефон",
+  "Группа",
+];
 const WRITERS = { CSV: writeCsv, XLSX: writeXlsx };
 const PROBE_PAUSE_MS = 20;
 
@@ -49,7 +59,10 @@ function vehicleOf(number: number): OutputCell[] {
 }
 
 function call(node: TestNode, path: string, init: RequestInit = {}): Promise<Response> {
-  return fetch(node.url(`/api/v1/vehicles/${path}`), { ...init, headers: { authorization: `Bearer ${node.token}` } });
+  return fetch(node.url(`/api/v1/vehicles/${path}`), {
+    ...init,
+    headers: { authorization: `Bearer ${node.token}` },
+  });
 }
 
 async function upload(node: TestNode, file: Buffer, expected: Record<string, number>): Promise<void> {

@@ -33,7 +33,10 @@ interface Dialect {
 
 export async function readCsv(bytes: Buffer, score: HeaderScore, allowance: Allowance): Promise<Sheet> {
   const encoding = detectEncoding(bytes);
-  const { delimiter, width } = findDialect(new TextDecoder(encoding).decode(bytes.subarray(0, SLICE_BYTES)), score);
+  const { delimiter, width } = findDialect(
+    new TextDecoder(encoding).decode(bytes.subarray(0, SLICE_BYTES)),
+    score,
+  );
   const rows: Row[] = [];
   let number = 0;
 
@@ -63,7 +66,12 @@ function findDialect(sample: string, score: HeaderScore): Dialect {
   const hinted = DELIMITER_HINT.exec(sample)?.[1];
   let best: Dialect = { delimiter: hinted ?? ";", width: 1, score: 0 };
   for (const delimiter of hinted ? [hinted] : DELIMITERS) {
-    for (const cells of parseAtOnce(sample, { ...LENIENT, delimiter, to: SAMPLE_ROWS, skip_records_with_error: true })) {
+    for (const cells of parseAtOnce(sample, {
+      ...LENIENT,
+      delimiter,
+      to: SAMPLE_ROWS,
+      skip_records_with_error: true,
+    })) {
       const dialect = { delimiter, width: cells.length, score: score(cells) };
       if (dialect.score > best.score) best = dialect;
     }

@@ -75,10 +75,15 @@ describe("XLSX", () => {
   function workbook(sheets, strings = "") {
     const zip = new ZipFile();
     const add = (path, xml) => zip.addBuffer(Buffer.from(xml), `xl/${path}`);
-    const tabs = sheets.map(({ state = "visible" }, at) => `<sheet name="S${at}" state="${state}" r:id="r${at}"/>`);
+    const tabs = sheets.map(
+      ({ state = "visible" }, at) => `<sheet name="S${at}" state="${state}" r:id="r${at}"/>`,
+    );
     const links = sheets.map((_, at) => `<Relationship Id="r${at}" Target="/xl/s${at}.xml"/>`);
     add("workbook.xml", `<workbook><sheets>${tabs.join("")}</sheets></workbook>`);
-    add("_rels/workbook.xml.rels", `<R>${links.join("")}<Relationship Type="x/sharedStrings" Target="t.xml"/></R>`);
+    add(
+      "_rels/workbook.xml.rels",
+      `<R>${links.join("")}<Relationship Type="x/sharedStrings" Target="t.xml"/></R>`,
+    );
     add("t.xml", `<sst>${strings}</sst>`);
     for (const [at, { xml }] of sheets.entries()) add(`s${at}.xml`, `<worksheet>${xml}</worksheet>`);
     zip.end();

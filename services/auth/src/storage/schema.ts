@@ -58,6 +58,7 @@ export const schema: Schema = {
       CREATE TABLE auth.groups (name text PRIMARY KEY);
 
       -- Uniqueness is checked at the end of an import, so that two vehicles can swap their terminals.
+      -- Units are never deleted, so unit_id needs no foreign key, which would slow an import.
       CREATE TABLE auth.vehicles (
         id text COLLATE "C" PRIMARY KEY,
         iccid text COLLATE "C" UNIQUE DEFERRABLE,
@@ -67,7 +68,7 @@ export const schema: Schema = {
         vbn text NOT NULL,
         brand_and_model text NOT NULL,
         color text NOT NULL,
-        unit_id text COLLATE "C" UNIQUE DEFERRABLE REFERENCES auth.units,
+        unit_id text COLLATE "C" UNIQUE DEFERRABLE,
         imei text COLLATE "C" UNIQUE DEFERRABLE,
         phone text COLLATE "C" UNIQUE DEFERRABLE,
         -- Counts only while the vehicle has no unit.

@@ -66,6 +66,13 @@ export async function selectNamedUnits(
   return new Map(rows.map((unit) => [unit.key, unit]));
 }
 
+/** The statistics do not know of a transaction's own rows, and a scan for each slice would take quadratic time. */
+export async function useIndexesOnly(transaction: Queryable): Promise<void> {
+  await transaction.query(
+    `SELECT set_config(name, 'off', true) FROM unnest('{enable_seqscan, enable_hashjoin, enable_mergejoin}'::text[]) AS name`,
+  );
+}
+
 /** From here to the commit, two vehicles may hold one number. */
 export async function deferUniqueness(transaction: Queryable): Promise<void> {
   await transaction.query("SET CONSTRAINTS ALL DEFERRED");
@@ -90,11 +97,24 @@ export async function upsertVehicles(transaction: Queryable, vehicles: Vehicle[]
   );
 }
 
+/** Writes a new unit once, where its natural OID is free. Gives the vehicles whose units it did not make. */
+export async function insertUnitsOf(transaction: Queryable, vehicles: Vehicle[]): Promise<Vehicle[]> {
+  const rows = await transaction.query<{ id: string }>(
+    `INSERT INTO auth.units (id, oid, registered, group_name)
+     SELECT id, id::numeric % 4294967296, true, group_name FROM unnest($1::text[], $2::text[]) AS given (id, group_name)
+     WHERE id::numeric % 4294967296 <> 0
+     ON CONFLICT DO NOTHING RETURNING id`,
+    [vehicles.map(({ unitId }) => unitId), vehicles.map(({ group }) => group)],
+  );
+  const made = new Set(rows.map(({ id }) => id));
+  return vehicles.filter(({ unitId }) => !made.has(unitId));
+}
+
 export async function registerUnitsOf(transaction: Queryable, vehicles: Vehicle[]): Promise<void> {
   await transaction.query(
     `UPDATE auth.units SET registered = true, group_name = given.group_name
      FROM unnest($1::text[], $2::text[]) AS given (id, group_name)
-     WHERE units.id = given.id AND units.id = ANY($1)`,
+     WHERE units.id = given.id`,
     [vehicles.map(({ unitId }) => unitId), vehicles.map(({ group }) => group)],
   );
 }

@@ -7,11 +7,13 @@ import {
   aliasImeisOf,
   deferUniqueness,
   deleteAliases,
+  insertUnitsOf,
   registerUnitsOf,
   selectByIds,
   selectHolders,
   selectNamedUnits,
   upsertVehicles,
+  useIndexesOnly,
 } from "../storage/vehicles.ts";
 import { idOf } from "./fields.ts";
 import { changesVehicle, Planner, type Rules, type Step, unitNamesOf } from "./plan.ts";
@@ -42,6 +44,7 @@ export function applyChanges<Source extends Entry>(
     const { entries, problems, dryRun } = batch;
     const planner = new Planner(batch, problems);
     if (!dryRun) await lockRegistry(transaction);
+    await useIndexesOnly(transaction);
     await planEach(transaction, entries, planner);
     const steps = await checkTogether(transaction, planner);
     const mustSave = !dryRun && problems.count === 0;
@@ -87,7 +90,12 @@ async function save(transaction: Queryable, steps: Step[], releasedAliases: stri
   for await (const aliases of inSlices(releasedAliases)) {
     revokedUnitIds.push(...(await deleteAliases(transaction, aliases)));
   }
-  for await (const vehicles of inSlices(withUnits)) await createUnits(transaction, vehicles.map(unitIdOf));
+  const toRegister: Vehicle[] = [];
+  for await (const vehicles of inSlices(withUnits)) {
+    const others = await insertUnitsOf(transaction, vehicles);
+    await createUnits(transaction, others.map(unitIdOf));
+    toRegister.push(...others);
+  }
   for await (const slice of inSlices(steps)) {
     const withAliases = vehiclesOf(slice.filter(({ addsAlias }) => addsAlias));
     await upsertVehicles(transaction, vehiclesOf(slice));
@@ -95,7 +103,7 @@ async function save(transaction: Queryable, steps: Step[], releasedAliases: stri
     revokedUnitIds.push(...withAliases.map(({ imei }) => imei));
   }
   // Last, since a login waits for its unit's row, and for its refusal's, until the commit.
-  for await (const vehicles of inSlices(withUnits)) await registerUnitsOf(transaction, vehicles);
+  for await (const vehicles of inSlices(toRegister)) await registerUnitsOf(transaction, vehicles);
   for await (const slice of inSlices(steps)) {
     await clearRefusals(
       transaction,

@@ -37,7 +37,16 @@ describe("headers", () => {
 
   test("may have a title above, a brand apart from its model, and columns of no use", async () => {
     const header = "№,Модель,VIN,Марка,Водитель";
-    const lines = ["VIN; список", "", header, "1,2,3,4,5", `1,3302,${VIN},ГАЗ,x`, header, "2,,,,", ",Итого: 1,,,"];
+    const lines = [
+      "VIN; список",
+      "",
+      header,
+      "1,2,3,4,5",
+      `1,3302,${VIN},ГАЗ,x`,
+      header,
+      "2,,,,",
+      ",Итого: 1,,,",
+    ];
     const file = await read(...lines);
     expect(file.entries).toMatchObject([{ row: 5, change: { vin: VIN, brandAndModel: "ГАЗ 3302" } }]);
     expect([file.notes, problemsOf(file)]).toEqual([['Columns that were left out: "№", "Водитель".'], []]);
@@ -118,5 +127,7 @@ test("a workbook's errors name their sheet, and a sheet can be chosen", async ()
   const file = await buffer(writeXlsx({ name: "Парк", columns, pages: [[[VIN, 8.97017700000001e18]]] }));
   const { problems } = await readVehicleFile(file, "Парк");
   expect(problems.listed).toMatchObject([{ entry: { place: 'row 2 of sheet "Парк"' }, field: "iccid" }]);
-  await expect(readVehicleFile(file, "Лист1")).rejects.toThrow('there is no sheet "Лист1"; the file has "Парк"');
+  await expect(readVehicleFile(file, "Лист1")).rejects.toThrow(
+    'there is no sheet "Лист1"; the file has "Парк"',
+  );
 });
