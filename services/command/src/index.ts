@@ -29,7 +29,7 @@ export async function startCommand(context: ServiceContext): Promise<RunningServ
   });
   const database = await context.openDatabase(schema);
   const queues = startQueues(context, database, () => config);
-  const { store } = queues;
+  const { store, locate } = queues;
   const scope = new Scope(bus.client(DirectoryServiceDefinition));
   const reader = new Reader(database, scope);
 
@@ -37,7 +37,7 @@ export async function startCommand(context: ServiceContext): Promise<RunningServ
     countWaiting(database).catch(() => []),
   );
   const parts = [
-    bus.serve(CommandServiceDefinition, commandService({ database, store, scope, reader })),
+    bus.serve(CommandServiceDefinition, commandService({ database, store, locate, scope, reader })),
     bus.serve(CommandDeskServiceDefinition, deskService(store, reader)),
     bus.serve(SmsReceiptServiceDefinition, {
       takeReceipt: ({ report }) => storeSmsReports(store, report ? [report] : []).then(() => ({})),

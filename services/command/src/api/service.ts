@@ -6,10 +6,11 @@ import {
   SendCommandRequest,
   SendFileRequest,
 } from "@apnk/contracts/v1";
-import type { Queryable } from "@apnk/runtime";
+import type { Queryable, Terminals } from "@apnk/runtime";
 import type { Entry } from "../queue/entry.ts";
 import type { Ledger } from "../queue/ledger.ts";
 import { cancel, end } from "../queue/life.ts";
+import { plan } from "../queue/plan.ts";
 import { hasRoom } from "../queue/schedule.ts";
 import { deleteFile, insertFile } from "../storage/files.ts";
 import type { Key } from "../storage/keys.ts";
@@ -25,6 +26,7 @@ const MAX_BATCH_BYTES = 16 * 1024 * 1024;
 export interface CommandServiceDependencies {
   database: Queryable;
   store: Store;
+  locate: Terminals["locate"];
   scope: Scope;
   reader: Reader;
 }
@@ -32,6 +34,7 @@ export interface CommandServiceDependencies {
 export function commandService({
   database,
   store,
+  locate,
   scope,
   reader,
 }: CommandServiceDependencies): Handlers<CommandServiceDefinition> {
@@ -74,7 +77,10 @@ export function commandService({
       const key = keyOf(caller, request.idempotencyKey, "command", () =>
         SendCommandRequest.encode(request).finish(),
       );
-      const [unitId = ""] = await scope.resolve([request.unitId], caller);
+      const [[unitId = ""], links] = await Promise.all([
+        scope.resolve([request.unitId], caller),
+        locate([request.unitId]).catch(() => undefined),
+      ]);
       const { id, entry } = await store.change(
         { unitIds: [unitId], keys: key && [key.key] },
         (ledger, keys) => {
@@ -83,6 +89,8 @@ export function commandService({
               throw new ServiceError("RESOURCE_EXHAUSTED", describeFullQueue(ledger));
             return enqueue(ledger, order, unitId).id;
           });
+          // To a terminal that is connected, it leaves with this same commit.
+          plan(ledger, unitId, { link: links?.get(unitId), ways: undefined, heldTags: new Map() });
           return { id: result, entry: ledger.find({ unitId, id: result }) };
         },
       );

@@ -35,6 +35,7 @@ const FORWARD_SLACK_MS = 10_000;
 
 export interface RunningQueues extends Stoppable {
   store: Store;
+  locate: Terminals["locate"];
 }
 
 /** Connects the queues to PostgreSQL and the bus, and keeps them moving. */
@@ -80,10 +81,11 @@ export function startQueues(
 
   const store = new Store({ database, rules: rulesOf(config()), nowMs: Date.now, onCommitted });
   const peers = new PeerCarrier({ config, store, directory, relay });
+  const locate: Terminals["locate"] = (unitIds) => terminals.locate(unitIds);
   const pump = new Pump({
     store,
     readOpen: (unitIds) => selectOpen(database, unitIds),
-    locate: (unitIds) => terminals.locate(unitIds),
+    locate,
     findWays: (unitIds) => findWays(informants, unitIds),
     trace: (at, tags) =>
       dispatcherAt(at)
@@ -106,7 +108,7 @@ export function startQueues(
     terminals,
     directory,
   ];
-  return { store, stop: () => stopInOrder(parts) };
+  return { store, locate, stop: () => stopInOrder(parts) };
 }
 
 function rulesOf({ address, link, commands, sms }: Config): Rules {

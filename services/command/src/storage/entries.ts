@@ -16,7 +16,9 @@ export interface Wanted {
 /** A terminal or peer that never changes its CID can have any number of entries under it. */
 const LATEST_UNDER_CID = 20;
 
-const LOAD = `
+const LOAD: Statement = {
+  name: "load-entries",
+  text: `
   SELECT body FROM (
     SELECT number, body FROM command.entries WHERE unit_id = ANY($1) AND due_at IS NOT NULL
     UNION SELECT number, body FROM command.entries WHERE id = ANY($2::uuid[])
@@ -31,7 +33,8 @@ const LOAD = `
       SELECT number, body FROM command.entries WHERE unit_id = named.unit_id AND kind = 'text'
       ORDER BY number + 0 DESC LIMIT 1
     ) AS found
-  ) AS entries ORDER BY number`;
+  ) AS entries ORDER BY number`,
+};
 
 const SAVE: Statement = {
   name: "save-entries",

@@ -1,5 +1,5 @@
 import { isUnavailable, ServiceError } from "@apnk/contracts";
-import type { Database, Queryable } from "@apnk/runtime";
+import type { Database, Queryable, Statement } from "@apnk/runtime";
 import type { Entry } from "../queue/entry.ts";
 import { type Errand, Ledger, type Rules } from "../queue/ledger.ts";
 import { schedule } from "../queue/schedule.ts";
@@ -8,10 +8,15 @@ import { Keys } from "./keys.ts";
 
 /**
  * Changes take turns across all of the node's processes, which also makes versions visible in order. A process
- * that freezes while it is its turn is cut off by PostgreSQL.
+ * that freezes while it is its turn is cut off by PostgreSQL. Planning would cost more than the lookups, so each
+ * is planned once, and by index however small the table is then.
  */
-const TAKE_TURN = `SELECT set_config('idle_in_transaction_session_timeout', '10s', true),
-  pg_advisory_xact_lock(hashtext('command.entries'))`;
+const TAKE_TURN: Statement = {
+  name: "take-turn",
+  text: `SELECT set_config('idle_in_transaction_session_timeout', '10s', true),
+    set_config('plan_cache_mode', 'force_generic_plan', true), set_config('enable_seqscan', 'off', true),
+    pg_advisory_xact_lock(hashtext('command.entries'))`,
+};
 const MAX_JOBS = 500;
 
 /** What a commit leaves to be done. */
