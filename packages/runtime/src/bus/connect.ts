@@ -1,3 +1,4 @@
+import { checkServerIdentity, type PeerCertificate } from "node:tls";
 import { connect, type NatsConnection } from "@nats-io/transport-node";
 import type { Log } from "../log.ts";
 import type { TlsFiles } from "../tls-files.ts";
@@ -14,15 +15,18 @@ export function connectNats(
   const user = decodeURIComponent(servers[0]?.username ?? "");
   const pass = decodeURIComponent(servers[0]?.password ?? "");
   const credentials = pass ? { user, pass } : { token: user || undefined };
+  const tlsOptions = {
+    caFile: tls.ca,
+    certFile: tls.cert,
+    keyFile: tls.key,
+    checkServerIdentity: (_: string, certificate: PeerCertificate) => checkIdentity(servers, certificate),
+  };
 
   return untilReachable("NATS", log, signal, () =>
     connect({
       ...credentials,
       servers: servers.map(({ host }) => host),
-      tls:
-        servers[0]?.protocol === "tls:"
-          ? { caFile: tls.ca, certFile: tls.cert, keyFile: tls.key }
-          : undefined,
+      tls: servers[0]?.protocol === "tls:" ? tlsOptions : undefined,
       name: "apnk",
       maxReconnectAttempts: -1,
       reconnectTimeWait: 250,
@@ -31,4 +35,11 @@ export function connectNats(
       pingInterval: 2000,
     }),
   );
+}
+
+/** Left to itself, the client takes a server that it dials by address for "localhost". Any of ours will do. */
+function checkIdentity(servers: URL[], certificate: PeerCertificate): Error | undefined {
+  const hosts = servers.map(({ hostname }) => hostname.replace(/^\[(.*)\]$/, "$1"));
+  const mismatches = hosts.map((host) => checkServerIdentity(host, certificate));
+  return mismatches.includes(undefined) ? undefined : mismatches[0];
 }
