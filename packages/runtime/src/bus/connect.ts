@@ -33,6 +33,8 @@ export function connectNats(
       ignoreAuthErrorAbort: true,
       // A server that has frozen is left after three of these.
       pingInterval: 2000,
+      // It still accepts connections, and must not keep us from the others for the default 20 s.
+      timeout: 3000,
     }),
   );
 }
