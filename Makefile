@@ -1,6 +1,7 @@
 # The steps of a target depend on their order, also under `make -j`.
 .NOTPARALLEL:
 .PHONY: simulation
+.PHONY: cluster-tools
 .PHONY: help setup build run federation test lint format bench package clean packages generated
 
 help: ## List these targets
@@ -18,8 +19,7 @@ run: setup build ## Start a node with a few simulated vehicles (ARGS go to `apnk
 federation: setup build ## Start three nodes with roaming vehicles (ARGS: another folder of deploy/)
 	@exec scripts/federation deploy/$(or $(ARGS),roaming)
 
-test: setup build ## Run the tests (ARGS go to vitest, such as a path)
-	@command -v ps >/dev/null || scripts/setup/apt-install procps
+test: setup cluster-tools build ## Run the tests (ARGS go to vitest, such as a path)
 	@node_modules/.bin/vitest run $(ARGS)
 
 lint: generated ## Check style, the API's definition and types
@@ -47,6 +47,9 @@ clean: ## Delete what was built; keep installed packages and any node's data
 
 packages:
 	@scripts/setup/packages
+
+cluster-tools:
+	@scripts/setup/cluster-tools
 
 generated: packages
 	@scripts/bundle generate

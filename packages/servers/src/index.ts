@@ -1,3 +1,4 @@
+export { type Access, arrangeAccess } from "./kinds/postgres/access.ts";
 export { findRunningPostgres } from "./kinds/postgres/running.ts";
 export { pickFreePort } from "./ports.ts";
 export {
@@ -5,6 +6,7 @@ export {
   type PrivateServersOptions,
   startPrivateServers,
 } from "./private-servers.ts";
-export { findPostgresTool } from "./programs.ts";
+export { type Command, GuardedProcess, runToSuccess } from "./process/guarded-process.ts";
+export { describeThisMachine, findPostgresTool, findPrograms } from "./programs.ts";
 export { SERVER_KINDS, type ServerKind, type ServerLog, ServerStartError } from "./server.ts";
 export type { ServerHandle } from "./supervisor.ts";

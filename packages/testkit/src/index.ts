@@ -1,3 +1,6 @@
+export { CLUSTER_ROLES, Cluster, type ClusterRole, type Member } from "./cluster/cluster.ts";
+export { SmallDisk } from "./cluster/disk.ts";
+export type { PostgresServer } from "./cluster/postgres-server.ts";
 export {
   type CorpusExpectation,
   type CorpusPacket,

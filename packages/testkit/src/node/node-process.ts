@@ -5,13 +5,15 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { APNK, type Environment } from "./command.ts";
 import type { Janitor } from "./janitor.ts";
 import { Metrics } from "./metrics.ts";
-import { descendantsOf, killAll, untilGone } from "./process-tree.ts";
+import { descendantsOf, signalAll, untilGone } from "./process-tree.ts";
 
 const READY_TIMEOUT_MS = 45_000;
 const PROBE_TIMEOUT_MS = 3000;
 const POLL_MS = 25;
 
 export interface ProcessPlan {
+  /** Another build of the command. */
+  program?: string | undefined;
   args: string[];
   env: Environment;
   /** Where it serves /readyz and /metrics. */
@@ -87,7 +89,7 @@ export class NodeProcess {
     // Frozen, the node can neither start a server again nor tell them to stop in good order.
     this.signal("SIGSTOP");
     const descendants = descendantsOf(pid);
-    if (servers) killAll(descendants);
+    if (servers) signalAll(descendants, "SIGKILL");
     this.signal("SIGKILL");
     await this.#exit;
     if (servers) await untilGone(descendants);
@@ -103,11 +105,14 @@ export class NodeProcess {
   }
 
   async #spawn(): Promise<void> {
-    const { args, env, janitor } = this.#plan;
-    const child = spawn(APNK, args, { env: { ...process.env, ...env }, stdio: ["ignore", "pipe", "pipe"] });
+    const { program = APNK, args, env, janitor } = this.#plan;
+    const child = spawn(program, args, {
+      env: { ...process.env, ...env },
+      stdio: ["ignore", "pipe", "pipe"],
+    });
     janitor.watch(child);
     await once(child, "spawn").catch((cause: unknown) => {
-      throw new Error(`Cannot run ${APNK}; \`make build\` builds it.`, { cause });
+      throw new Error(`Cannot run ${program}; \`make build\` builds it.`, { cause });
     });
     for (const input of [child.stdout, child.stderr]) {
       createInterface({ input }).on("line", (line) => this.#keep(line));

@@ -24,10 +24,10 @@ export function descendantsOf(ancestor: number): number[] {
   return family.slice(1);
 }
 
-export function killAll(pids: readonly number[]): void {
+export function signalAll(pids: readonly number[], signal: NodeJS.Signals): void {
   for (const pid of pids) {
     try {
-      process.kill(pid, "SIGKILL");
+      process.kill(pid, signal);
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== "ESRCH") throw error;
     }

@@ -20,7 +20,7 @@ export interface Access {
  * PostgreSQL refuses to run as root, and another user may be unable to pass a parent such as /root.
  * It then inherits its folder already open, which takes no capability and no change to any parent.
  */
-export async function arrangeAccess({ home, signal }: ServerSite): Promise<Access> {
+export async function arrangeAccess({ home, signal }: Pick<ServerSite, "home" | "signal">): Promise<Access> {
   if (process.getuid?.() !== 0) {
     return { homePath: home, runAs: {} };
   }
