@@ -1,4 +1,5 @@
 import { spawnSync } from "node:child_process";
+import { encodeMapKeysAsNumbers } from "./map-keys.ts";
 import { isUpToDate, recordStep } from "./stamp.ts";
 
 const SOURCES = [
@@ -6,6 +7,7 @@ const SOURCES = [
   "packages/contracts/buf.gen.yaml",
   "packages/contracts/package.json",
   "pnpm-lock.yaml",
+  "scripts/bundler/map-keys.ts",
 ];
 
 export function generateContracts(): void {
@@ -20,5 +22,6 @@ export function generateContracts(): void {
   if (status !== 0) {
     throw new Error("Code generation failed.");
   }
+  encodeMapKeysAsNumbers("packages/contracts/generated/apnk");
   recordStep("contracts", startedAtMs, SOURCES, "packages/contracts/generated");
 }

@@ -132,22 +132,26 @@ function filterOf(range: Range): (row: StoredRow) => boolean {
     has(row) && row.time * 1000 >= fromMs && row.time * 1000 <= toMs && compareKeys(row, range.after) > 0;
 }
 
-/** $1 to $3 are the key to start after, $4 and $5 the period, and $6 the last unit. */
-function valuesOf({ unitId, from, to, after, end }: Range): unknown[] {
-  const [fromMs, toMs] = millisecondsOf({ kind: "records", from, to });
+/** $1 to $3 are the key to start after, $4 and $5 the period, and $6 the last unit of a scan over many. */
+function valuesOf(range: Range): unknown[] {
+  const { unitId, after, end } = range;
+  const [fromMs, toMs] = millisecondsOf(range);
+  if (unitId === undefined) return [...keyValues(after), timeOf(fromMs), timeOf(toMs), end?.unitId];
   // Within one unit keys are times, which lets PostgreSQL skip partitions and stop its scan.
-  const startMs = unitId === after.unitId ? Math.max(fromMs, after.time * 1000) : fromMs;
-  const endMs = end && unitId !== undefined ? Math.min(toMs, end.time * 1000) : toMs;
-  return [
-    ...keyValues(after),
-    Number.isFinite(startMs) ? new Date(startMs) : "-infinity",
-    Number.isFinite(endMs) ? new Date(endMs) : "infinity",
-    unitId ?? end?.unitId,
-  ];
+  const startMs = Math.max(fromMs, after.time * 1000);
+  const endMs = end ? Math.min(toMs, end.time * 1000) : toMs;
+  return [...keyValues({ ...after, unitId }), timeOf(startMs), timeOf(endMs)];
 }
 
-function unitConditionOf({ unitId }: Range): string {
-  return unitId === undefined ? "($6::text IS NULL OR unit_id <= $6)" : "unit_id = $6";
+function timeOf(timeMs: number): Date | string {
+  return Number.isFinite(timeMs) ? new Date(timeMs) : String(timeMs);
+}
+
+/** Comparing one unit's keys as rows would make the planner expect few, and sort a whole period for each page. */
+function followsKey({ unitId }: Range, time: string, digest: string): string {
+  const ofOne = `unit_id = $1 AND (${time} > $2 OR ${digest} > $3)`;
+  const ofMany = `(unit_id, ${time}, ${digest}) > ($1, $2, $3) AND ($6::text IS NULL OR unit_id <= $6)`;
+  return `${unitId === undefined ? ofMany : ofOne} AND ${time} >= $4`;
 }
 
 async function selectPlain(
@@ -156,8 +160,8 @@ async function selectPlain(
   limit: Limit,
 ): Promise<{ rows: StoredRow[]; isCut: boolean }> {
   const { rows, isCut } = await selectRows(database, limit, {
-    from: `teledata.unpacked WHERE ${unitConditionOf(range)} AND ${KINDS[range.kind].sql}
-      AND (unit_id, time, digest) > ($1, $2, $3) AND time BETWEEN $4 AND $5`,
+    from: `teledata.unpacked WHERE ${followsKey(range, "time", "digest")} AND time <= $5
+      AND ${KINDS[range.kind].sql}`,
     values: valuesOf(range),
   });
   const { end } = range;
@@ -179,9 +183,8 @@ async function selectPacks(
        SELECT *, sum(count) OVER so_far - count AS rows_before, sum(size) OVER so_far - size AS bytes_before
        FROM (
          SELECT * FROM teledata.packs
-         WHERE ${unitConditionOf(range)} ${range.kind === "readings" ? "AND has_readings" : ""}
-           AND (${key}) > ($1, $2, $3) AND last_time >= $4 AND first_time <= $5
-           AND last_time < $5::timestamptz + interval '1 day'
+         WHERE ${followsKey(range, "last_time", "last_digest")} AND first_time <= $5
+           AND last_time < $5::timestamptz + interval '1 day' ${range.kind === "readings" ? "AND has_readings" : ""}
          ORDER BY ${key} LIMIT ${MAX_PACKS_AT_ONCE}
        ) AS first WINDOW so_far AS (ORDER BY ${key})
      ) AS summed
