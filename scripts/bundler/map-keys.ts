@@ -22,5 +22,6 @@ export function encodeMapKeysAsNumbers(directory: string): void {
     };
     writeFileSync(file, code.replace(MAP_ENCODER, rewrite));
   }
-  if (rewritten === 0) throw new Error("ts-proto writes maps in a new way; see if map-keys.ts is still needed.");
+  if (rewritten === 0)
+    throw new Error("ts-proto writes maps in a new way; see if map-keys.ts is still needed.");
 }

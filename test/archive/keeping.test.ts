@@ -2,6 +2,7 @@ import { wire } from "@apnk/testkit";
 import { describe, expect, test } from "vitest";
 import { saveProgress } from "../../services/teledata/src/storage/feeds.ts";
 import { readHead } from "../../services/teledata/src/storage/journal.ts";
+import { sealOldestDay } from "../../services/teledata/src/storage/partitions.ts";
 import { cancelResend, createResend } from "../../services/teledata/src/storage/resends.ts";
 import { Retention } from "../../services/teledata/src/upkeep/retention.ts";
 import { releaseRemovedFeeds, trimJournal } from "../../services/teledata/src/upkeep/trimming.ts";
@@ -60,6 +61,24 @@ describe("retention", () => {
     for (const table of ["unpacked", "packs", "visits", "heard", "silences", "sealed_days"]) {
       expect(await scene.count(`teledata.${table}`), table).toBe(0);
     }
+  });
+
+  test("does not drop a month from under a day that is being sealed", async () => {
+    const scene = await openArchive();
+    await scene.at(0);
+    await scene.store(1, [fix(0)]);
+    await scene.pack();
+    scene.second = 500 * DAY;
+    let expiring: Promise<unknown>;
+    const sealing = scene.pausedBeforeCommit(() => {
+      expiring = new Retention(scene)
+        .step()
+        .catch((error) => expect(error.message).toContain("lock timeout"));
+    });
+    await sealOldestDay(sealing, Number.POSITIVE_INFINITY);
+    await expiring;
+    await scene.pack();
+    expect(await scene.count("teledata.packs")).toBe(1);
   });
 
   test("stops, with an alarm, at what a feed or its resend still owes", async () => {

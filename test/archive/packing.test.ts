@@ -117,16 +117,10 @@ test("a batch that was waiting while its day was sealed still finds its duplicat
   await scene.at(DAY);
   await scene.store(1, [fix(10)]);
   let storing: Promise<number>;
-  const pausedBeforeCommit = {
-    query: (...args) => scene.database.query(...args),
-    transaction: (work) =>
-      scene.database.transaction(async (transaction) => {
-        await work(transaction);
-        storing = scene.store(1, [fix(10), fix(11)]);
-        await expect.poll(() => scene.count("pg_locks WHERE NOT granted")).toBe(1);
-      }),
-  };
-  await sealOldestDay(pausedBeforeCommit, ORIGIN / DAY + 1);
+  const sealing = scene.pausedBeforeCommit(() => {
+    storing = scene.store(1, [fix(10), fix(11)]);
+  });
+  await sealOldestDay(sealing, ORIGIN / DAY + 1);
   expect(await storing).toBe(1);
   expect(await scene.count("teledata.unpacked")).toBe(2);
 });

@@ -2,7 +2,7 @@
 import { THE_NODE } from "@apnk/contracts";
 import { openDatabase } from "@apnk/runtime";
 import { startServers, type TestServers, wire } from "@apnk/testkit";
-import { afterAll, beforeAll, onTestFinished } from "vitest";
+import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
 import { loadHash } from "../../services/teledata/src/ingest/digest.ts";
 import { readBatch } from "../../services/teledata/src/ingest/rows.ts";
 import { packStep } from "../../services/teledata/src/packing/packer.ts";
@@ -91,6 +91,19 @@ class Scene {
     const store = feedStore(this.database, OWNER);
     await store.create([{ name: "ackn", home: null }]);
     return (await store.claim(["ackn"]))[0].progress;
+  }
+
+  /** The database, with transactions that commit only once `rival` has begun and waits for one of their locks. */
+  pausedBeforeCommit(rival) {
+    return {
+      query: (...args) => this.database.query(...args),
+      transaction: (work) =>
+        this.database.transaction(async (transaction) => {
+          await work(transaction);
+          rival();
+          await expect.poll(() => this.count("pg_locks WHERE NOT granted")).toBe(1);
+        }),
+    };
   }
 
   call(method, fields = {}) {

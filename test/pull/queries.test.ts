@@ -122,6 +122,7 @@ describe("an area", () => {
     [{ circle: { radiusM: "NaN" } }, "radiusM"],
     [{ polygon: corners([1, 1], [2, 2]) }, "2 corners"],
     [{ box, pageToken: "x" }, "pageToken"],
+    [{ box, groups: ["\0"] }, "control character"],
   ])("%j is refused", async (fields, message) => {
     expect(await search(fields)).toMatchObject({
       status: 400,

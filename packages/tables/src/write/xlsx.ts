@@ -26,6 +26,7 @@ const STYLES = `<styleSheet xmlns="${MAIN}">
 <cellStyleXfs count="1"><xf/></cellStyleXfs>
 <cellXfs count="4"><xf/><xf numFmtId="49" applyNumberFormat="1"/><xf fontId="1" applyFont="1"/>
 <xf numFmtId="164" applyNumberFormat="1"/></cellXfs>
+<cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles>
 </styleSheet>`;
 
 /** What XML cannot hold, and the underscore that would start one of ECMA-376's own escapes. */

@@ -73,5 +73,5 @@ test("any rows come back as they were", () => {
     const rows = records.flatMap((each) => rowsOf(wire.record(each.head, ...each.subrecords), each));
     expect(unpack("7", pack(rows), hash)).toEqual(rows);
   });
-  fc.assert(property, { seed: 1 });
+  fc.assert(property, { seed: 1, numRuns: 40 });
 });

@@ -6,7 +6,7 @@ import {
   readPageToken,
   writePageToken,
 } from "@apnk/contracts";
-import type { ListReadingsRequest, TeledataServiceDefinition } from "@apnk/contracts/v1";
+import type { ListReadingsRequest, Position, TeledataServiceDefinition } from "@apnk/contracts/v1";
 import { type Archive, PAGE_BYTES, type Page, readPage, type Scan } from "../storage/scan.ts";
 import { selectAlarms, selectLast } from "../storage/select.ts";
 import { FIRST_KEY, type Key, type StoredRow } from "../storage/stored-row.ts";
@@ -19,6 +19,8 @@ import { toPosition, toReading } from "./points.ts";
 import { checkChoice, type UnitChooser } from "./units.ts";
 import { readAfter } from "./updates.ts";
 
+/** Ingest gets its turn between these. */
+const UNITS_AT_ONCE = 1000;
 const ROW_TOKEN = /^row (\d{1,20}) (\d{1,10}) (-?\d{1,19})$/;
 const UNIT_TOKEN = /^state (\d{1,20})$/;
 
@@ -59,8 +61,13 @@ export function teledataService(dependencies: QueryDependencies): Handlers<Teled
 
     async getLastPositions({ unitIds }) {
       checkChoice({ unitIds, groups: [] });
-      const rows = await selectLast(database, "fix", [...new Set(unitIds)], nowMs());
-      return { positions: rows.map((row) => toPosition(row, { omitSensors: false })) };
+      const wanted = [...new Set(unitIds)];
+      const positions: Position[] = [];
+      while (wanted.length > 0) {
+        const rows = await selectLast(database, "fix", wanted.splice(0, UNITS_AT_ONCE), nowMs());
+        positions.push(...rows.map((row) => toPosition(row, { omitSensors: false })));
+      }
+      return { positions };
     },
 
     async listStates(request, caller) {

@@ -22,6 +22,9 @@ export function checkChoice({ unitIds, groups }: Choice): void {
   checkCount("unitIds", unitIds, MAX_PAGE_SIZE);
   checkCount("groups", groups, MAX_GROUPS);
   for (const unitId of unitIds) checkUnitId(unitId);
+  if (groups.some((group) => /\p{Cc}/u.test(group))) {
+    throw new ServiceError("INVALID_ARGUMENT", "groups has a name with a control character");
+  }
 }
 
 function checkCount(name: string, items: string[], most: number): void {

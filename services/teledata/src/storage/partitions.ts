@@ -3,9 +3,12 @@ import { dateOf, dayOf, monthOf, tableOf } from "./days.ts";
 
 const DAYS_AHEAD = 2;
 
-/** Others queue behind a statement that waits for a table, so it gives up rather than wait for a long query. */
+/**
+ * Others queue behind a statement that waits for a table, so it gives up rather than wait for a long query.
+ * Autovacuum gives way after one second.
+ */
 export async function limitLockWait(transaction: Queryable): Promise<void> {
-  await transaction.query("SET LOCAL lock_timeout = '1s'");
+  await transaction.query("SET LOCAL lock_timeout = '2s'");
 }
 
 /** Partitions follow the node's clock, never the records', so that bad clocks cannot multiply them. */
@@ -26,6 +29,8 @@ export async function sealOldestDay(database: Database, endDay: number): Promise
   await withRecordsLocked(database, async (transaction) => {
     if ((await oldestOpenDay(transaction)) !== day) return;
     const month = monthOf(day);
+    // Keeps retention from dropping the month meanwhile.
+    await transaction.query("LOCK ONLY teledata.packs IN ROW EXCLUSIVE MODE");
     await transaction.query(
       `CREATE TABLE IF NOT EXISTS ${month.table} PARTITION OF teledata.packs
        FOR VALUES FROM ('${dateOf(month.firstDay)}') TO ('${dateOf(month.endDay)}')`,
@@ -43,7 +48,7 @@ function withRecordsLocked(
 ): Promise<void> {
   return database.transaction(async (transaction) => {
     await limitLockWait(transaction);
-    await transaction.query("LOCK teledata.records");
+    await transaction.query("LOCK ONLY teledata.records");
     await work(transaction);
   });
 }

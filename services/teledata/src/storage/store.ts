@@ -35,7 +35,12 @@ export async function storeRows(
 
 function daysOf(rows: Row[]): number[] {
   const days = new Set<number>();
-  for (const { time } of rows) days.add(dayOf(time * 1000));
+  let latest = Number.NaN;
+  for (const { time } of rows) {
+    const day = dayOf(time * 1000);
+    if (day !== latest) days.add(day);
+    latest = day;
+  }
   return [...days];
 }
 
