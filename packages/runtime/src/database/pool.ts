@@ -6,6 +6,15 @@ const STATEMENT_TIMEOUT_MS = 30_000;
 /** Confirmed means committed, whatever the server's default. */
 const SESSION_SETTINGS = "-c synchronous_commit=on -c TimeZone=UTC -c jit=off";
 
+/**
+ * A primary that restarts shows commits which its synchronous standby may lack. A record sent again would be
+ * confirmed as a duplicate, which writes nothing and so waits for nobody, and a promotion would then lose it.
+ * Every connection is new after a restart, so each begins with a commit that does wait.
+ */
+const AWAIT_STANDBY = `
+  SELECT pg_logical_emit_message(true, 'apnk', '')
+  WHERE current_setting('synchronous_standby_names') <> '' AND NOT pg_is_in_recovery()`;
+
 /** The connections to one server. */
 export class Pool extends pg.Pool {
   readonly url: string;
@@ -24,6 +33,7 @@ export class Pool extends pg.Pool {
       // A frozen process must not keep its locks from the others for long.
       idle_in_transaction_session_timeout: STATEMENT_TIMEOUT_MS,
       keepAlive: true,
+      onConnect: (client) => this.#awaitStandby(client as pg.Client),
     });
     this.url = url;
     this.on("error", (error) => log.debug({ err: error }, "an idle PostgreSQL connection closed"));
@@ -36,6 +46,11 @@ export class Pool extends pg.Pool {
   /** Fails the queries that are under way, rather than wait for a server that is no longer the primary. */
   abandon(): void {
     for (const client of this.#busy) client.connection.stream.destroy();
+  }
+
+  async #awaitStandby(client: pg.Client): Promise<void> {
+    this.#busy.add(client);
+    await client.query(AWAIT_STANDBY).finally(() => this.#busy.delete(client));
   }
 }
 
