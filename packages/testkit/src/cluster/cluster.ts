@@ -21,6 +21,8 @@ export const CLUSTER_ROLES = ["api", "auth", "teledata", "command", "dispatcher"
 export type ClusterRole = (typeof CLUSTER_ROLES)[number];
 
 const POLL_MS = 50;
+/** More would only share the same cores, and each could then run out of time. */
+const STARTS_AT_ONCE = 4;
 
 export interface ClusterOptions {
   address?: number;
@@ -116,7 +118,8 @@ export class Cluster {
     const added = Object.entries(additions).map(([key, value]) => `${key}: ${JSON.stringify(value)}\n`);
     await writeFile(this.node.configFile, [deployed, ...added].join(""));
     await startAll([...this.nats, this.redis, this.postgres]);
-    await startAll(this.members.map(({ process }) => process));
+    const waiting = this.members.map(({ process }) => process);
+    while (waiting.length > 0) await startAll(waiting.splice(0, STARTS_AT_ONCE));
     await this.haproxy.start();
     while (!(await this.#isOpen())) await sleep(POLL_MS);
   }
