@@ -1,11 +1,11 @@
 # The steps of a target depend on their order, also under `make -j`.
 .NOTPARALLEL:
-.PHONY: simulation
 .PHONY: cluster-tools
+.PHONY: simulation ecall-faults
 .PHONY: help setup build run federation test lint format bench package clean packages generated
 
 help: ## List these targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' Makefile
 
 setup: packages ## Install what is missing: pnpm, packages, NATS, Redis and PostgreSQL
 	@scripts/setup/servers
@@ -37,6 +37,9 @@ bench: setup build ## Measure a node against a server that stores nothing (takes
 
 simulation: generated ## Run random federations in memory, with faults (ARGS: first seed, count)
 	@exec scripts/run test/simulation/main.ts $(ARGS)
+
+ecall-faults: setup build ## Make 10,000 emergency calls while the gateway fails and ecall is killed (ARGS: count)
+	@exec scripts/run test/ecall/faults/main.ts $(ARGS)
 
 package: build ## Make the npm tarball, apnk-VERSION.tgz
 	@npm pack --loglevel=warn

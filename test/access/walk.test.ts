@@ -37,6 +37,12 @@ const SCOPE_IS_TESTED_IN = {
   "TeledataService/ListUnitsInArea": "test/pull/queries.test.ts",
   "TeledataService/ListUpdates": "test/pull/queries.test.ts",
   "TeledataService/ExportPositions": "test/pull/queries.test.ts",
+  "EcallService/ListEcalls": "test/ecall/calls.test.ts",
+  "EcallService/GetEcall": "test/ecall/calls.test.ts",
+  "EcallService/GetCrashData": "test/ecall/calls.test.ts",
+  "EcallService/WatchEcalls": "test/ecall/calls.test.ts",
+  "EcallService/ReviewEcall": "test/ecall/calls.test.ts",
+  "EcallService/HandOverEcall": "test/ecall/calls.test.ts",
   "ComplianceService/GetComplianceReport": "test/archive/compliance.test.ts",
   ...Object.fromEntries(
     [...METHODS.keys()]

@@ -18,7 +18,14 @@ const peers = [
   { address: 8, from: ["127.0.0.1"], version: 2 },
 ];
 // With a config and no word on admission, only registered terminals get in.
-const scene = shareScene({ config: { terminals: undefined, peers, log: { level: "debug" } } });
+const scene = shareScene({
+  config: {
+    terminals: undefined,
+    peers,
+    ecall: { unverified: { graceSeconds: 0.05 } },
+    log: { level: "debug" },
+  },
+});
 
 const base64 = (text) => Buffer.from(text).toString("base64");
 const isOnline = async (id) => (await scene.unit(id)).online;

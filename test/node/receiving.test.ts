@@ -10,7 +10,7 @@ const scene = shareScene(async () => {
   const ports = await pickPorts();
   version2Port = (await pickPorts(Object.values(ports))).egts;
   const egts = [`127.0.0.1:${ports.egts}`, { at: `127.0.0.1:${version2Port}`, version: 2 }];
-  return { ports, config: { listen: { egts }, absentRoles: ["command"] } };
+  return { ports, config: { listen: { egts }, absentRoles: ["command", "ecall"] } };
 });
 
 const PID = 0x1234;

@@ -4,6 +4,7 @@ import { addCommandCommand } from "./command/command.ts";
 import { addComplianceCommand } from "./compliance/command.ts";
 import { addConfigCommand } from "./config/command.ts";
 import { addDecodeCommand } from "./decode/command.ts";
+import { addEcallsCommand } from "./ecalls/command.ts";
 import { addExportCommand } from "./export/command.ts";
 import { addFeedsCommand } from "./feeds/command.ts";
 import { addGroupsCommand } from "./groups/command.ts";
@@ -28,6 +29,7 @@ export function addTools(program: Command): void {
   addDiagnosisCommands(program);
   addExportCommand(program);
   addComplianceCommand(program);
+  addEcallsCommand(program);
   addPeersCommand(program);
   addRouteCommand(program);
   addFeedsCommand(program);

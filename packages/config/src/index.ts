@@ -1,6 +1,9 @@
+export { loadBorders, type Polygon } from "./ecall/borders.ts";
+export { type EcallConfig, type GatewayConfig, isDefaultGateway } from "./ecall/schema.ts";
 export { type FeedPlan, planFeeds, planHomeFeed } from "./federation/feed-plans.ts";
 export { didOf, findPath, obstacleToFeeding, type Path } from "./federation/paths.ts";
 export type { FeedConfig, PeerConfig, Right } from "./federation/schema.ts";
+export { superiorOf } from "./federation/topology.ts";
 export { loadConfig } from "./load.ts";
 export { parseConfig, trialConfig } from "./parse.ts";
 export { ConfigError } from "./problem.ts";

@@ -4,25 +4,25 @@ import { ConfigError } from "./problem.ts";
 import type { Config } from "./schema.ts";
 import type { Environment } from "./variables.ts";
 
-const MAX_FILE_BYTES = 1024 * 1024;
+const MEGABYTE = 1024 * 1024;
 
 export async function loadConfig(path: string, environment: Environment): Promise<Config> {
-  return parseConfig(decodeText(await readBounded(path), path), path, environment);
+  return parseConfig(decodeText(await readBounded(path, 1), path), path, environment);
 }
 
-async function readBounded(path: string): Promise<Uint8Array> {
+export async function readBounded(path: string, megabytes: number): Promise<Uint8Array> {
   try {
     const { size } = await stat(path);
-    if (size <= MAX_FILE_BYTES) return await readFile(path);
+    if (size <= megabytes * MEGABYTE) return await readFile(path);
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     throw new ConfigError(`${path}: ${code === "ENOENT" ? "no such file" : `cannot be read: ${message}`}`);
   }
-  throw new ConfigError(`${path}: larger than 1 MB, the most that a config may be`);
+  throw new ConfigError(`${path}: larger than ${megabytes} MB, the most that it may be`);
 }
 
 /** YAML 1.2, 5.2: the encoding shows in the byte order mark, or in the zero bytes of the first character. */
-function encodingOf([first, second]: Uint8Array): string {
+export function encodingOf([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || second === 0) return "utf-16le";
   if ((first === 0xfe && second === 0xff) || first === 0) return "utf-16be";
   return "utf-8";

@@ -1,10 +1,10 @@
 import { dirname } from "node:path";
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from "yaml";
 import type { z } from "zod";
+import { locateFiles } from "./files.ts";
 import { ConfigError, formatPath, type KeyPath, type Problem } from "./problem.ts";
 import { findConflicts } from "./rules.ts";
 import { type Config, configSchema } from "./schema.ts";
-import { locateTlsFiles } from "./tls-files.ts";
 import { type Environment, expandVariables } from "./variables.ts";
 
 /** Reads a config's text. `name` is how errors refer to the file, and where its relative paths start from. */
@@ -29,7 +29,7 @@ export function parseConfig(source: string, name: string, environment: Environme
   const checked = configSchema.safeParse(expanded.value);
   if (!checked.success) throw refuse(checked.error.issues.flatMap(problemsOf));
 
-  const conflicts = [...findConflicts(checked.data), ...locateTlsFiles(checked.data, dirname(name))];
+  const conflicts = [...findConflicts(checked.data), ...locateFiles(checked.data, dirname(name))];
   if (conflicts.length > 0) throw refuse(conflicts);
   return checked.data;
 }

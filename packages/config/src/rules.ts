@@ -1,3 +1,4 @@
+import { ecallConflicts } from "./ecall/rules.ts";
 import { federationConflicts } from "./federation/rules.ts";
 import { topologyConflicts } from "./federation/topology.ts";
 import type { Problem } from "./problem.ts";
@@ -6,7 +7,12 @@ import { formatEndpoint } from "./values.ts";
 
 /** What is wrong between keys that are each well formed. */
 export function findConflicts(config: Config): Problem[] {
-  return [...listenerConflicts(config), ...federationConflicts(config), ...topologyConflicts(config)];
+  return [
+    ...listenerConflicts(config),
+    ...federationConflicts(config),
+    ...topologyConflicts(config),
+    ...ecallConflicts(config),
+  ];
 }
 
 function listenerConflicts({ listen }: Config): Problem[] {

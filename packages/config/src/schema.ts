@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { ecall } from "./ecall/schema.ts";
 import { feed, nodeAddress, peer, route, topology } from "./federation/schema.ts";
 import { sms } from "./sms.ts";
 import {
@@ -102,6 +103,7 @@ export const configSchema = section({
   teledata: teledata.prefault({}),
   sms: sms.optional(),
   commands: commands.prefault({}),
+  ecall: ecall.prefault({}),
   absentRoles: list(oneOf("command", "ecall")).default([]),
   servers: servers.prefault({}),
   log: log.prefault({}),

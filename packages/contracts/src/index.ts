@@ -13,7 +13,7 @@ export { hasCommandEnded } from "./commands.ts";
 export { type EventDefinition, Events } from "./events.ts";
 export { Fate, FORWARD_START_WITHIN_MS } from "./forwarding.ts";
 export { type ConnectionFilter, MAX_WATCHES, passesFilter, WATCH_RENEWAL_MS } from "./frame-log.ts";
-export { Inbox } from "./inboxes.ts";
+export { Inbox, NO_ANSWER } from "./inboxes.ts";
 export { normalisePhone } from "./phone.ts";
 export type {
   Handlers,

@@ -97,11 +97,13 @@ export class Link implements Responder {
       if (!(error instanceof EgtsError)) throw error;
       return this.#break(error);
     }
-    if (!frame) return undefined;
-    this.#ports.onFrame?.(frame.bytes);
-    const { route } = frame.header;
-    const isForOther = route !== undefined && this.#node !== undefined && route.rca !== this.#node.address;
-    return isForOther ? { kind: "transit", frame } : this.open(frame);
+    return frame && this.#eventOf(frame);
+  }
+
+  /** Like `poll`, but for the first waiting packet that `isUrgent`, wherever it is in the stream. */
+  pollAhead(isUrgent: (frame: Frame) => boolean): LinkEvent | undefined {
+    const frame = this.#framer.pluck(isUrgent);
+    return frame && this.#eventOf(frame);
   }
 
   /** Reads a frame as addressed to this side. */
@@ -156,6 +158,13 @@ export class Link implements Responder {
   /** Settles what is still unconfirmed with EGTS_PC_ROUTE_CLOSED. */
   close(): void {
     this.#sender.abandon(ResultCode.routeClosed);
+  }
+
+  #eventOf(frame: Frame): LinkEvent {
+    this.#ports.onFrame?.(frame.bytes);
+    const { route } = frame.header;
+    const isForOther = route !== undefined && this.#node !== undefined && route.rca !== this.#node.address;
+    return isForOther ? { kind: "transit", frame } : this.open(frame);
   }
 
   /** A RESPONSE is never answered (annex 6, 6.12). */

@@ -1,6 +1,9 @@
 export type { Dial, Stream, StreamEvents } from "./connection/connection.ts";
 export { dialTcp, type Server } from "./connection/tcp.ts";
 export { describeCode, describeTrouble, type Trouble } from "./connection/trouble.ts";
+export { type Caller, placeCall } from "./emergency/call.ts";
+export { type Crash, crashDataOf, msdOf } from "./emergency/crash.ts";
+export { type GatewayOptions, startTrialGateway, type TrialGateway } from "./emergency/gateway.ts";
 export { Fleet, type FleetCounts } from "./fleet/fleet.ts";
 export type { FleetPorts, Origin } from "./fleet/member.ts";
 export type { FleetPlan } from "./fleet/plan.ts";

@@ -1,7 +1,7 @@
 import { type Config, type ListenerConfig, patienceMsOf } from "@apnk/config";
 import type { Inbox } from "@apnk/contracts";
 import type { RegistryChanged } from "@apnk/contracts/bus";
-import type { ProtocolVersion } from "@apnk/egts";
+import { type ProtocolVersion, Service } from "@apnk/egts";
 import type { LinkSettings } from "@apnk/link";
 import type { Clock, Log } from "@apnk/runtime";
 import { Budget } from "./connection/budget.ts";
@@ -14,6 +14,7 @@ import type { Siblings } from "./federation/siblings/siblings.ts";
 import { FrameLog } from "./frame-log/frame-log.ts";
 import { inboxRulesOf } from "./intake/inboxes.ts";
 import { Intake } from "./intake/intake.ts";
+import { CallDoor } from "./login/call-door.ts";
 import { Doorman } from "./login/doorman.ts";
 import { findPeerWithoutLogin, hasBecomePeer } from "./login/platforms.ts";
 import type { Party } from "./party.ts";
@@ -68,7 +69,7 @@ export class Dispatcher {
     const gateways = openGateways(services, clock, log);
     const rules = inboxRulesOf(config);
     const responseTimeoutMs = link.responseTimeoutSeconds * 1000;
-    const intake = new Intake(gateways, { rules, responseTimeoutMs, nowMs: clock.nowMs });
+    const intake = new Intake(gateways, { rules, responseTimeoutMs, clock });
     const doorman = new Doorman({
       gateways,
       config: () => this.#config,
@@ -110,6 +111,12 @@ export class Dispatcher {
       reconnectMs: link.reconnectSeconds * 1000,
       peers: this.federation,
       doorman,
+      callDoor: new CallDoor({
+        gateways,
+        settings: config.ecall.unverified,
+        clock,
+        isEcallRunning: () => this.#context.runningServices().includes(Service.ecall),
+      }),
       intake,
       dateMs,
       runningServices: () =>

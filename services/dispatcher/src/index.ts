@@ -109,7 +109,7 @@ export async function startDispatcher(context: ServiceContext): Promise<RunningS
   return { stop, endpoints: { egts: listeners.map(({ endpoint }) => endpoint) } };
 }
 
-/** Only SERVICE_INFO depends on this: the node is ready, and takes teledata, without any inbox. */
+/** Only logins depend on this: the node is ready, and takes teledata, without any inbox. */
 async function probeInboxes(services: Services, running: Set<Inbox>): Promise<void> {
   const probes = Object.values(Inbox).map((inbox) =>
     services

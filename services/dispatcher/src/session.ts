@@ -8,6 +8,7 @@ import type { Wire } from "./connection/wire.ts";
 import type { PeerHost } from "./federation/links/peer-host.ts";
 import type { PeerLink } from "./federation/links/peer-link.ts";
 import type { Intake } from "./intake/intake.ts";
+import type { CallDoor, Guest } from "./login/call-door.ts";
 import type { Doorman } from "./login/doorman.ts";
 import { Login, type LoginHost } from "./login/login.ts";
 import { isAuthRecord, readLoginMessage } from "./login/message.ts";
@@ -21,6 +22,7 @@ export interface SessionContext extends ConnectionContext {
   reconnectMs: number;
   peers: PeerHost;
   doorman: Doorman;
+  callDoor: CallDoor;
   intake: Intake;
   dateMs(): number;
   runningServices(): number[];
@@ -43,11 +45,12 @@ export class Session implements ConnectionHandler, LoginHost {
   #checkDeadlineMs = Number.POSITIVE_INFINITY;
   #homeCheckAtMs = Number.POSITIVE_INFINITY;
   #peerLink: PeerLink | undefined;
+  #guest: (Guest & { untilMs: number }) | undefined;
 
   constructor(wire: Wire, settings: LinkSettings, context: SessionContext) {
     this.connection = new Connection(wire, settings, context, this);
     this.#context = context;
-    this.#login = new Login(this, context.doorman);
+    this.#login = new Login(this, context.doorman, context.callDoor);
     this.#loginDeadlineMs = context.nowMs() + context.loginTimeoutMs;
   }
 
@@ -57,16 +60,21 @@ export class Session implements ConnectionHandler, LoginHost {
 
   /** It has not shown who it is, and is not waiting for a verdict either. */
   get isStranger(): boolean {
-    const isBeingChecked = this.#checkDeadlineMs !== Number.POSITIVE_INFINITY;
-    return this.party.kind === "anonymous" && !this.connection.hasDeliveredData && !isBeingChecked;
+    return this.party.kind === "anonymous" && !this.connection.hasDeliveredData && !this.#isBeingChecked;
+  }
+
+  /** Only emergency calls are read meanwhile. */
+  get #isBeingChecked(): boolean {
+    return this.#checkDeadlineMs !== Number.POSITIVE_INFINITY;
   }
 
   onPacket(packet: ReceivedPacket): void {
     if (this.#peerLink && this.#context.peers.receive(this.#peerLink, packet)) return;
     this.outbox?.hear(packet);
-    const receipt = this.connection.accept(packet);
+    const receipt = this.connection.accept(packet, this.party.kind !== "anonymous");
     if (!receipt) return;
-    if (packet.records.some(isAuthRecord)) void this.#logIn(receipt);
+    if (this.#guest || this.#isBeingChecked) this.#takeFromGuest(receipt);
+    else if (packet.records.some(isAuthRecord)) void this.#logIn(receipt);
     else if (!this.#login.hold(receipt)) this.takeData(receipt);
   }
 
@@ -79,16 +87,15 @@ export class Session implements ConnectionHandler, LoginHost {
     const event = this.connection.link.open(frame);
     const isFromTerminal =
       event.kind === "rejected" ||
-      this.#login.claimsTerminal ||
+      this.#login.terminal !== undefined ||
       (this.party.kind === "anonymous" && readLoginMessage(event.packet).identity?.kind === "termIdentity");
     if (isFromTerminal) this.connection.handleOwn(event);
     else this.connection.link.refuse(frame.header, ResultCode.routeDenied);
   }
 
   onTick(nowMs: number): void {
-    const isBeingChecked = this.#checkDeadlineMs !== Number.POSITIVE_INFINITY;
-    if (nowMs > this.#checkDeadlineMs) this.connection.close("authUnavailable");
-    else if (nowMs > this.#loginDeadlineMs && !isBeingChecked) this.#passLoginDeadline();
+    if (nowMs > (this.#guest?.untilMs ?? this.#checkDeadlineMs)) this.connection.close("authUnavailable");
+    else if (nowMs > this.#loginDeadlineMs && !this.#isBeingChecked) this.#passLoginDeadline();
     else if (nowMs > this.#homeCheckAtMs) this.#checkWithHome().catch((error) => this.connection.fail(error));
   }
 
@@ -102,6 +109,7 @@ export class Session implements ConnectionHandler, LoginHost {
   admit(party: Party, isProvisional: boolean): void {
     this.#loginDeadlineMs = Number.POSITIVE_INFINITY;
     this.connection.trace.logIn(nameOf(party));
+    this.#guest = undefined;
     this.#become(party);
     if (isProvisional) this.#homeCheckAtMs = this.#context.nowMs() + this.#context.reconnectMs;
     this.#context.stats.loginsByOutcome.add("admitted");
@@ -124,9 +132,21 @@ export class Session implements ConnectionHandler, LoginHost {
     this.#become(ANONYMOUS);
   }
 
-  refuse(id: string, reason: RefusalReason): void {
+  refuse(id: string, reason: RefusalReason, guest: Guest | undefined): void {
     this.#context.stats.loginsByOutcome.add("refused");
-    this.connection.close("refused", `${id}: ${reason}`);
+    this.connection.condemn("refused", `${id}: ${reason}`);
+    if (guest) this.keepAsGuest(guest);
+    else this.connection.close("refused");
+  }
+
+  keepAsGuest(guest: Guest): void {
+    this.#guest ??= { ...guest, untilMs: this.#context.nowMs() + guest.stayMs };
+    this.#loginDeadlineMs = Number.POSITIVE_INFINITY;
+    this.#become(ANONYMOUS);
+  }
+
+  takeCalls(receipt: Receipt, status: number | undefined): void {
+    this.#context.intake.takeCalls(receipt, this.connection, this.#login.terminal, status);
   }
 
   takeData(receipt: Receipt): void {
@@ -137,15 +157,28 @@ export class Session implements ConnectionHandler, LoginHost {
     } else if (party.kind === "terminal") {
       const addressee = doorman.homeNamedBy(receipt.packet.header.route?.rca);
       if (addressee !== undefined && party.home === undefined) this.#adoptHome(party, addressee);
-      intake.take(receipt, connection, addressee === undefined ? party : { ...party, home: addressee });
+      intake.take(
+        receipt,
+        connection,
+        addressee === undefined ? party : { ...party, home: addressee },
+        this.#login.terminal,
+      );
     } else {
-      intake.take(receipt, connection, { kind: "stranger" });
+      intake.take(receipt, connection, { kind: "stranger" }, this.#login.terminal);
     }
   }
 
   /** Some terminals never confirm RESULT_CODE. One that sends data has clearly had it. */
   onUnanswered(): void {
     if (!this.connection.hasDeliveredData) this.connection.close("unanswered");
+  }
+
+  /** Its other data gets no answer, so that it is not erased, and it has no second try at logging in. */
+  #takeFromGuest(receipt: Receipt): void {
+    this.takeCalls(receipt, undefined);
+    for (const [index, record] of receipt.packet.records.entries()) {
+      if (isAuthRecord(record)) receipt.settle(index, this.#guest?.isWelcomed ? ResultCode.ok : undefined);
+    }
   }
 
   async #logIn(receipt: Receipt): Promise<void> {

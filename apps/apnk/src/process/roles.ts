@@ -1,5 +1,5 @@
 /** In the order they start; they stop in reverse. Terminals are let in last and seen out first. */
-export const ROLES = ["api", "auth", "teledata", "command", "dispatcher"] as const;
+export const ROLES = ["api", "auth", "teledata", "command", "ecall", "dispatcher"] as const;
 
 export type Role = (typeof ROLES)[number];
 

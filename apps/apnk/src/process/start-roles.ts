@@ -4,6 +4,7 @@ import { startAuth } from "@apnk/auth";
 import { startCommand } from "@apnk/command";
 import type { Config, Endpoint } from "@apnk/config";
 import { startDispatcher } from "@apnk/dispatcher";
+import { startEcall } from "@apnk/ecall";
 import {
   Bus,
   connectNats,
@@ -43,6 +44,7 @@ export async function startRoles(plan: Plan, log: Log, lifetime: Lifetime): Prom
     auth: startAuth,
     teledata: startTeledata,
     command: startCommand,
+    ecall: startEcall,
     dispatcher: startDispatcher,
   };
   const tracing = await startTracing(process.env, "apnk");

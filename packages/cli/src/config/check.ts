@@ -1,4 +1,13 @@
-import { type Config, formatEndpoint, type ListenerConfig, loadConfig, planFeeds } from "@apnk/config";
+import {
+  type Config,
+  formatEndpoint,
+  type GatewayConfig,
+  isDefaultGateway,
+  type ListenerConfig,
+  loadBorders,
+  loadConfig,
+  planFeeds,
+} from "@apnk/config";
 import { printLines } from "../output/print.ts";
 import { type Fact, factLines } from "../output/table.ts";
 
@@ -6,7 +15,8 @@ const SERVER_NAMES = { nats: "NATS", redis: "Redis", postgres: "PostgreSQL" } as
 
 export async function checkConfig(path: string): Promise<void> {
   const config = await loadConfig(path, process.env);
-  await printLines([`${path} is valid.`, ...factLines(summarise(config))]);
+  const gateways = await Promise.all(config.ecall.gateways.map(describeGateway));
+  await printLines([`${path} is valid.`, ...factLines([...summarise(config), ...gateways])]);
 }
 
 /** Passwords and the servers' URLs, which hold more of them, stay out. */
@@ -27,6 +37,20 @@ function summarise(config: Config): Fact[] {
     ["Feeds", feeds.join(", ")],
     ["SMSC", sms ? formatEndpoint(sms.connect) : ""],
     ["Servers", serverPlaces.join(", ")],
+  ];
+}
+
+/** The extent lets a reader see that longitude and latitude have not changed places. */
+async function describeGateway(gateway: GatewayConfig): Promise<Fact> {
+  const points = gateway.borders === undefined ? [] : (await loadBorders(gateway.borders)).flat(2);
+  const extent = (axis: 0 | 1): string =>
+    [Math.min, Math.max]
+      .map((pick) => points.map((point) => point[axis]).reduce((a, b) => pick(a, b)))
+      .join(" to ");
+  const area = points.length > 0 ? [`latitudes ${extent(1)}, longitudes ${extent(0)}`] : [];
+  return [
+    "System-112",
+    `${gateway.name}: ${[...area, ...(isDefaultGateway(gateway) ? ["the default"] : [])].join("; ")}`,
   ];
 }
 

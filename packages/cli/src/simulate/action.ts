@@ -23,7 +23,7 @@ export async function simulate(options: SimulateOptions): Promise<void> {
   if (!isSuccess) process.exitCode = 1;
 }
 
-function checkServer(text: string): Endpoint {
+export function checkServer(text: string): Endpoint {
   const server = parseEndpoint(text);
   if (!server?.port) throw new Error(`--server must be host:port, such as ${DEFAULT_SERVER}.`);
   return server;

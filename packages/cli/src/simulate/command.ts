@@ -1,4 +1,6 @@
 import { type Command, Option } from "commander";
+import { refuseUnknownTool } from "../unknown-tool.ts";
+import { addEmergencyCommands } from "./emergency-commands.ts";
 import { DEFAULT_SERVER, digits, type SimulateOptions, seconds, wholeNumber } from "./options.ts";
 
 const MAX_VEHICLES = 20_000;
@@ -17,7 +19,7 @@ Examples:
   apnk simulate --replay capture.hex`;
 
 export function addSimulateCommand(program: Command): void {
-  program
+  const simulate = program
     .command("simulate")
     .description("drive simulated vehicles against an EGTS server, or replay a file of packets")
     .option(
@@ -44,5 +46,10 @@ export function addSimulateCommand(program: Command): void {
       ),
     )
     .addHelpText("after", DETAILS)
-    .action(async (options: SimulateOptions) => (await import("./action.ts")).simulate(options));
+    .allowExcessArguments()
+    .action(async (options: SimulateOptions) => {
+      refuseUnknownTool(simulate);
+      await (await import("./action.ts")).simulate(options);
+    });
+  addEmergencyCommands(simulate);
 }

@@ -37,6 +37,12 @@ export function replicasOf(config: Config): Replica[] {
   }
 }
 
+/** An edge's centre, or a slave's master. */
+export function superiorOf(config: Config): number | undefined {
+  if (config.topology === "star-edge") return centresOf(config)[0];
+  return config.topology === "slave" ? dataNodes(config)[0]?.address : undefined;
+}
+
 export function topologyConflicts(config: Config): Problem[] {
   const { topology, replication } = config;
   const problems: Problem[] = [];

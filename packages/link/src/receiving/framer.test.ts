@@ -86,3 +86,24 @@ describe("Framer", () => {
     expect(Buffer.from(framer.unread).toString()).toBe("GET /");
   });
 });
+
+it("plucks one packet from anywhere, and leaves the rest of the stream as it was", () => {
+  fc.assert(
+    fc.property(packets, fc.nat(), fc.nat(), (sent, wanted, cut) => {
+      const stream = Buffer.concat(sent);
+      const urgent = sent[wanted % sent.length];
+      const framer = new Framer();
+      framer.push(stream.subarray(0, cut % stream.length));
+      const early = framer.pluck(({ bytes }) => urgent.equals(bytes));
+      framer.push(stream.subarray(cut % stream.length));
+      const frames = [early ?? framer.pluck(({ bytes }) => urgent.equals(bytes))];
+      for (let frame = framer.next(); frame; frame = framer.next()) frames.push(frame);
+      const rest = sent.toSpliced(
+        sent.findIndex((bytes) => urgent.equals(bytes)),
+        1,
+      );
+      expect(frames.map(({ bytes }) => Buffer.from(bytes))).toEqual([urgent, ...rest]);
+    }),
+    { seed: 8, numRuns: 50 },
+  );
+});

@@ -1,4 +1,4 @@
-import { type Header, readHeader } from "@apnk/egts";
+import { EgtsError, type Header, readHeader } from "@apnk/egts";
 
 const NOTHING = new Uint8Array(0);
 
@@ -51,6 +51,27 @@ export class Framer {
     if (this.#start < this.#end) return { header, bytes: unread.subarray(0, header.packetLength) };
     this.#hold(NOTHING, 0);
     return { header, bytes: unread };
+  }
+
+  /** Takes the first whole packet that `isWanted` out of the stream, leaving the others in their order. */
+  pluck(isWanted: (frame: Frame) => boolean): Frame | undefined {
+    const { unread } = this;
+    const scout = new Framer();
+    scout.push(unread);
+    try {
+      for (let start = 0, frame = scout.next(); frame; start += frame.bytes.length, frame = scout.next()) {
+        if (!isWanted(frame)) continue;
+        const rest = new Uint8Array(unread.length - frame.bytes.length);
+        rest.set(unread.subarray(0, start));
+        rest.set(scout.unread, start);
+        this.#hold(rest, rest.length);
+        return frame;
+      }
+    } catch (error) {
+      // `next` reports a bad header in its turn.
+      if (!(error instanceof EgtsError)) throw error;
+    }
+    return undefined;
   }
 
   #hold(buffer: Uint8Array, length: number): void {

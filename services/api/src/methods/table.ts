@@ -30,6 +30,7 @@ import { auditMethods } from "./audit.ts";
 import { commandMethods } from "./commands.ts";
 import { complianceMethods } from "./compliance.ts";
 import { diagnosisMethods } from "./diagnosis.ts";
+import { ecallMethods } from "./ecalls.ts";
 import { federationMethods } from "./federation.ts";
 import { feedMethods } from "./feeds.ts";
 import { groupMethods } from "./groups.ts";
@@ -54,6 +55,7 @@ export function methodTable(backend: Backend): ApiMethod[] {
     ...federationMethods(backend),
     ...feedMethods(backend),
     ...complianceMethods(backend),
+    ...ecallMethods(backend),
     ...nodeMethods(backend),
   ]);
 }

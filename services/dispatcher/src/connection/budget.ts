@@ -26,6 +26,11 @@ export class Budget {
     return this.usedBytes > this.#limitBytes;
   }
 
+  /** Emergency calls have a quarter more, which teledata cannot take. Senders not yet admitted get half of that. */
+  hasReserve(isAdmitted: boolean): boolean {
+    return this.usedBytes <= this.#limitBytes * (isAdmitted ? 1.25 : 1.125);
+  }
+
   charge(packet: ReceivedPacket): void {
     this.usedBytes += costOf(packet);
   }

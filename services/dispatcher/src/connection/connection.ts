@@ -3,8 +3,10 @@ import { type Frame, Link, type LinkEvent, type LinkSettings, type ReceivedPacke
 import type { Log } from "@apnk/runtime";
 import type { FrameLog } from "../frame-log/frame-log.ts";
 import type { Trace } from "../frame-log/trace.ts";
+import { isAuthRecord } from "../login/message.ts";
 import type { Stats } from "../stats.ts";
 import type { Budget } from "./budget.ts";
+import { isCallRecord, mayOvertake } from "./calls.ts";
 import { CLOSE_REASONS, type CloseReason } from "./close-reasons.ts";
 import { describeForeignTraffic } from "./foreign-traffic.ts";
 import { Receipt } from "./receipt.ts";
@@ -12,6 +14,12 @@ import type { Wire, WireListener } from "./wire.ts";
 
 /** One connection cannot fill the log. */
 const MAX_WARNINGS = 5;
+/** A connection that has to wait is read this much further, in case an emergency call is there. */
+const LOOK_AHEAD_BYTES = 8192;
+/** Packets of calls that may be unanswered beyond a connection's limit. */
+const CALL_PACKETS = 8;
+/** A call that follows a login waits this long for its verdict. */
+const LOGIN_WAIT_MS = 500;
 
 /** What all connections share. */
 export interface ConnectionContext {
@@ -50,7 +58,9 @@ export class Connection implements WireListener {
   readonly #handler: ConnectionHandler;
   #receipts: Receipt[] = [];
   #trunk: { isToNode: boolean; onDrained(): void } | undefined;
-  #isSuspended = false;
+  #suspendedAtMs: number | undefined;
+  #isLookedThrough = true;
+  #fate: { reason: CloseReason; detail: string | undefined } | undefined;
   #isReading = false;
   #isPaused = false;
   #heardAtMs: number;
@@ -78,8 +88,9 @@ export class Connection implements WireListener {
   receive(chunk: Uint8Array): void {
     if (this.isClosed) return;
     this.link.receive(chunk);
+    this.#isLookedThrough = false;
     this.#read();
-    if (this.#isPaused || !this.#mustWait()) return;
+    if (this.#isPaused || !this.#mustWait() || this.link.unread.length < LOOK_AHEAD_BYTES) return;
     this.#isPaused = true;
     this.wire.pause();
   }
@@ -114,10 +125,10 @@ export class Connection implements WireListener {
   }
 
   /** Takes on the answering of a packet. Gives nothing, and the packet goes unanswered, if there is no room. */
-  accept(packet: ReceivedPacket): Receipt | undefined {
+  accept(packet: ReceivedPacket, isAdmitted = true): Receipt | undefined {
     const { budget } = this.#context;
     if (packet.records.length === 0) this.link.answer(packet, []);
-    if (packet.records.length === 0 || budget.isSpent || this.#isFull()) return undefined;
+    if (packet.records.length === 0 || !this.#hasRoomFor(packet, isAdmitted)) return undefined;
     budget.charge(packet);
     const receipt = new Receipt(packet, () => {
       budget.refund(packet);
@@ -129,17 +140,18 @@ export class Connection implements WireListener {
 
   /** Leaves further packets unread until `proceed`. */
   suspend(): void {
-    this.#isSuspended = true;
+    this.#suspendedAtMs ??= this.#context.nowMs();
   }
 
   proceed(): void {
-    this.#isSuspended = false;
+    this.#suspendedAtMs = undefined;
     this.#read();
   }
 
   tick(nowMs: number): void {
     this.#guard(() => {
       this.#answerOvertakers();
+      this.#takeCallsAhead(nowMs);
       this.link.tick();
       this.#handler.onTick(nowMs);
       this.#closeIfStalled(nowMs);
@@ -156,8 +168,15 @@ export class Connection implements WireListener {
     );
   }
 
-  close(reason: CloseReason, detail?: string): void {
+  /** However it ends from now on, this is the reason that is reported. */
+  condemn(reason: CloseReason, detail?: string): void {
+    this.#fate = { reason, detail };
+  }
+
+  close(ownReason: CloseReason, ownDetail?: string): void {
     if (this.isClosed) return;
+    const own = { reason: ownReason, detail: ownDetail };
+    const { reason, detail } = ownReason === "fault" ? own : (this.#fate ?? own);
     this.isClosed = true;
     const { level, text: cause } = CLOSE_REASONS[reason];
     const text = detail ? `${cause} (${detail})` : cause;
@@ -170,6 +189,30 @@ export class Connection implements WireListener {
     this.link.close();
   }
 
+  /** A terminal that has to log in before it calls needs room for that too. */
+  #hasRoomFor({ records }: ReceivedPacket, isAdmitted: boolean): boolean {
+    const { budget } = this.#context;
+    if (!budget.isSpent && !this.#isFull()) return true;
+    if (!this.#hasRoomForCall()) return false;
+    if (records.some(isCallRecord)) return budget.hasReserve(isAdmitted);
+    return !isAdmitted && records.every(isAuthRecord) && budget.hasReserve(false);
+  }
+
+  #hasRoomForCall(): boolean {
+    return this.#receipts.length < this.#context.maxUnanswered + CALL_PACKETS;
+  }
+
+  /** Emergency calls do not wait behind teledata that cannot be stored, or behind a login that is slow. */
+  #takeCallsAhead(nowMs: number): void {
+    if (this.#isLookedThrough || !this.#mustWait() || (this.wire.isBackedUp && !this.#trunk)) return;
+    if (nowMs - (this.#suspendedAtMs ?? Number.NEGATIVE_INFINITY) < LOGIN_WAIT_MS) return;
+    while (!this.#isLookedThrough && !this.isClosed && this.#hasRoomForCall()) {
+      const event = this.link.pollAhead((frame) => mayOvertake(frame, this.link.version));
+      if (event) this.#handle(event);
+      else this.#isLookedThrough = true;
+    }
+  }
+
   #isFull(): boolean {
     const { maxUnanswered, budget } = this.#context;
     const unanswered = this.#receipts.length;
@@ -177,7 +220,7 @@ export class Connection implements WireListener {
   }
 
   #mustWait(): boolean {
-    if (this.#isSuspended || (this.wire.isBackedUp && !this.#trunk)) return true;
+    if (this.#suspendedAtMs !== undefined || (this.wire.isBackedUp && !this.#trunk)) return true;
     // Transit must flow while storage is down. A node keeps its records, so its surplus can go unanswered.
     return this.#isFull() && !(this.#trunk?.isToNode && this.#context.isStorageDown());
   }

@@ -6,7 +6,7 @@ export interface InboxRule {
   inbox: Inbox;
   /** A peer needs one of these. The service may ask for more. */
   rights: readonly Right[];
-  /** Records are handed over even if their unit is refused, or is not named. */
+  /** Records go first, and are handed over even if their unit is refused, is not named or cannot be checked. */
   takesAnyone: boolean;
 }
 

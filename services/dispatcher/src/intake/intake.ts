@@ -1,8 +1,11 @@
 import type { Right } from "@apnk/config";
-import { Source } from "@apnk/contracts/bus";
+import { NO_ANSWER } from "@apnk/contracts";
+import { Source, type Verdict } from "@apnk/contracts/bus";
 import { PacketType, Priority, ResultCode, resultCodeName, Service } from "@apnk/egts";
+import type { Clock } from "@apnk/runtime";
 import type { Receipt } from "../connection/receipt.ts";
 import { NAMES_SERVICE, type Names, readNames } from "../federation/unit-names.ts";
+import type { TerminalClaim } from "../login/doorman.ts";
 import type { Gateways } from "../services/gateways.ts";
 import type { InboxRule } from "./inboxes.ts";
 import { findRuns, hasAlarm, type Run } from "./runs.ts";
@@ -10,8 +13,10 @@ import { isAdmitted, type Oid, UnitDirectory } from "./unit-directory.ts";
 
 /** A delivery's fields besides its records. */
 const DELIVERY_OVERHEAD_BYTES = 64;
-const ARRIVAL_OVERHEAD_BYTES = 200;
+const ARRIVAL_OVERHEAD_BYTES = 250;
 const NOTE_OVERHEAD_BYTES = 16;
+/** How long an emergency call waits for auth to say whose it is. */
+export const RESOLVE_WAIT_MS = 250;
 const SOURCES = {
   terminal: Source.SOURCE_TERMINAL,
   peer: Source.SOURCE_PEER,
@@ -45,6 +50,8 @@ interface Arrival {
   connection: Carrier;
   origin: Origin;
   names: Names | undefined;
+  /** What the sender said of itself at login, admitted or not. */
+  claim: TerminalClaim | undefined;
 }
 
 export interface IntakeSettings {
@@ -52,7 +59,7 @@ export interface IntakeSettings {
   rules: ReadonlyMap<number, InboxRule>;
   /** TL_RESPONSE_TO */
   responseTimeoutMs: number;
-  nowMs(): number;
+  clock: Clock;
 }
 
 /** Takes each record of a packet to its service, as a record of the right unit. */
@@ -63,7 +70,7 @@ export class Intake {
   readonly #unitsOfStrangers: UnitDirectory;
 
   constructor(gateways: Gateways, settings: IntakeSettings) {
-    const { nowMs } = settings;
+    const { nowMs } = settings.clock;
     this.#settings = settings;
     this.#gateways = gateways;
     this.#unitsOfPeers = new UnitDirectory(gateways.resolve, true, nowMs);
@@ -74,9 +81,9 @@ export class Intake {
     return this.#gateways.store.isFailing || this.#gateways.resolve.isFailing;
   }
 
-  take(receipt: Receipt, connection: Carrier, origin: Origin): void {
+  take(receipt: Receipt, connection: Carrier, origin: Origin, claim?: TerminalClaim): void {
     const names = "unitId" in origin ? undefined : readNames(receipt.packet);
-    const arrival = { receipt, connection, origin, names };
+    const arrival = { receipt, connection, origin, names, claim };
     for (const run of findRuns(receipt.packet.records)) {
       const rule = this.#settings.rules.get(run.service);
       if (names && run.service === NAMES_SERVICE) {
@@ -106,6 +113,23 @@ export class Intake {
     }
   }
 
+  /** For a sender that is not admitted: hands over its emergency calls, and gives its other data `status`. */
+  takeCalls(
+    receipt: Receipt,
+    connection: Carrier,
+    claim: TerminalClaim | undefined,
+    status: number | undefined,
+  ): void {
+    const arrival: Arrival = { receipt, connection, origin: { kind: "stranger" }, names: undefined, claim };
+    const { tid = "0", imei = "" } = claim?.details ?? {};
+    for (const run of findRuns(receipt.packet.records)) {
+      const rule = this.#settings.rules.get(run.service);
+      const unitId = tid === "0" ? imei || String(run.oid ?? "") : tid;
+      if (rule?.takesAnyone) this.#handOver(arrival, run, rule, { unitId, admitted: false });
+      else settleRun(receipt, run, () => status);
+    }
+  }
+
   /** Call when the registry has changed. */
   forgetUnits(): void {
     this.#unitsOfPeers.forget();
@@ -115,17 +139,43 @@ export class Intake {
   #deliverByOid(arrival: Arrival, run: Run, oid: Oid): void {
     const { receipt, connection, origin } = arrival;
     const rule = this.#settings.rules.get(run.service);
-    const directory = origin.kind === "peer" ? this.#unitsOfPeers : this.#unitsOfStrangers;
-    directory.find(oid, connection.wire.remoteAddress, {
+    if (rule?.takesAnyone) {
+      this.#handOverByOid(arrival, run, rule, oid);
+      return;
+    }
+    this.#directoryOf(origin).find(oid, connection.wire.remoteAddress, {
       isWanted: () => this.#isWanted(connection),
       done: (verdict) => {
         if (!verdict) settleRun(receipt, run, () => undefined);
         else if (isAdmitted(verdict)) this.#deliver(arrival, run, verdict.unitId);
-        else if (rule?.takesAnyone)
-          this.#handOver(arrival, run, rule, { unitId: verdict.unitId, admitted: false });
         else refuse(arrival, run, ResultCode.authDenied, `unit ${verdict.unitId}: ${verdict.refusal}`);
       },
     });
+  }
+
+  /** Without a verdict the OID stands for the unit, and a peer is still taken at its word. */
+  #handOverByOid(arrival: Arrival, run: Run, rule: InboxRule, oid: Oid): void {
+    const { connection, origin } = arrival;
+    let isHandedOver = false;
+    const done = (verdict?: Verdict): void => {
+      if (isHandedOver) return;
+      isHandedOver = true;
+      if (verdict && isAdmitted(verdict)) this.#deliver(arrival, run, verdict.unitId);
+      else
+        this.#handOver(arrival, run, rule, {
+          unitId: verdict?.unitId ?? String(oid),
+          admitted: origin.kind === "peer",
+        });
+    };
+    this.#directoryOf(origin).find(oid, connection.wire.remoteAddress, {
+      isWanted: () => !isHandedOver,
+      done,
+    });
+    if (!isHandedOver) this.#settings.clock.after(RESOLVE_WAIT_MS, done);
+  }
+
+  #directoryOf(origin: Origin): UnitDirectory {
+    return origin.kind === "peer" ? this.#unitsOfPeers : this.#unitsOfStrangers;
   }
 
   #deliver(arrival: Arrival, run: Run, unitId: string): void {
@@ -136,19 +186,21 @@ export class Intake {
   }
 
   #handOver(
-    { receipt, connection, origin, names }: Arrival,
+    { receipt, connection, origin, names, claim }: Arrival,
     run: Run,
-    { inbox }: InboxRule,
+    { inbox, takesAnyone }: InboxRule,
     unit: { unitId: string; admitted: boolean },
   ): void {
     const { bytes, header, version, records } = receipt.packet;
-    const { nowMs, responseTimeoutMs } = this.#settings;
+    const { responseTimeoutMs } = this.#settings;
+    const { nowMs } = this.#settings.clock;
     const gateway = this.#gateways.inboxes[inbox];
     const peer = origin.kind === "peer" ? origin : undefined;
     const notes = peer && names ? notesOf(run, names) : [];
     // By then the sender has repeated the packet. Copies that piled up would stop the link, and its teledata.
     const dropAtMs = nowMs() + responseTimeoutMs;
-    gateway.add(header.priority, {
+    const urgency = unit.admitted ? Priority.highest : Priority.low;
+    gateway.add(takesAnyone ? urgency : header.priority, {
       item: {
         ...unit,
         records: bytes.subarray(run.start, run.end),
@@ -157,11 +209,12 @@ export class Intake {
         packetTime: records[0]?.time ?? 0,
         source: SOURCES[origin.kind],
         remoteAddress: connection.wire.remoteAddress,
-        home: "home" in origin ? origin.home : undefined,
+        home: "home" in origin ? origin.home : claim?.home,
         cameFrom: peer?.address,
         neighbour: peer?.neighbour,
         rights: [...(peer?.allow ?? [])],
-        phone: origin.kind === "sms" ? origin.phone : "",
+        phone: origin.kind === "sms" ? origin.phone : (claim?.details.msisdn ?? ""),
+        language: claim?.details.language ?? "",
         oid: "unitId" in origin ? "" : String(run.oid ?? ""),
         notes: Object.fromEntries(notes),
       },
@@ -174,7 +227,8 @@ export class Intake {
         !gateway.isFailing ||
         nowMs() < dropAtMs ||
         (header.type === PacketType.response && !connection.isClosed),
-      done: (statuses) => settleRun(receipt, run, (index) => statuses?.[index]),
+      done: (statuses) =>
+        settleRun(receipt, run, (index) => (statuses?.[index] === NO_ANSWER ? undefined : statuses?.[index])),
     });
   }
 

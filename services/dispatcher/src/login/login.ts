@@ -1,11 +1,13 @@
 import { RefusalReason } from "@apnk/contracts/v1";
-import { MAX_PACKET_BYTES, ResultCode, type Route, type Subrecord } from "@apnk/egts";
+import { MAX_PACKET_BYTES, ResultCode, type Route, Service, type Subrecord } from "@apnk/egts";
+import { isCallRecord } from "../connection/calls.ts";
 import type { Connection } from "../connection/connection.ts";
 import type { Receipt } from "../connection/receipt.ts";
 import { turnAway } from "../intake/intake.ts";
 import type { Party } from "../party.ts";
+import type { CallDoor, Guest } from "./call-door.ts";
 import type { Decision } from "./decision.ts";
-import type { Claim, Doorman } from "./doorman.ts";
+import type { Claim, Doorman, TerminalClaim } from "./doorman.ts";
 import { type LoginMessage, readLoginMessage } from "./message.ts";
 import { listServices } from "./service-list.ts";
 import { addEquipment, terminalOf } from "./terminal-details.ts";
@@ -22,7 +24,11 @@ export interface LoginHost {
   onWelcomed(): void;
   /** The other side has lost whatever it was, and has the usual time for its next step. */
   awaitNextStep(): void;
-  refuse(id: string, reason: RefusalReason): void;
+  /** The connection closes at once, or when the guest's stay is over. */
+  refuse(id: string, reason: RefusalReason, guest: Guest | undefined): void;
+  keepAsGuest(guest: Guest): void;
+  /** Hands over a packet's emergency calls as unverified, and gives its other data `status`. */
+  takeCalls(receipt: Receipt, status: number | undefined): void;
   /** Hands a packet's other records to their services. */
   takeData(receipt: Receipt): void;
   onUnanswered(): void;
@@ -34,23 +40,28 @@ export interface LoginHost {
 export class Login {
   readonly #host: LoginHost;
   readonly #doorman: Doorman;
+  readonly #door: CallDoor;
+  #isAskingToCall = false;
   #claim: Claim = { terminal: undefined, platform: undefined, credentials: undefined };
   /** Set while a password is awaited. */
   #challenge: { id: string; held: Receipt[] } | undefined;
 
-  constructor(host: LoginHost, doorman: Doorman) {
+  constructor(host: LoginHost, doorman: Doorman, door: CallDoor) {
+    this.#door = door;
     this.#host = host;
     this.#doorman = doorman;
   }
 
-  get claimsTerminal(): boolean {
-    return this.#claim.terminal !== undefined;
+  /** What it has said of itself, if it says that it is a terminal. */
+  get terminal(): TerminalClaim | undefined {
+    return this.#claim.terminal;
   }
 
   /** Keeps data that came ahead of the verdict. Says false when no verdict is awaited. */
   hold(receipt: Receipt): boolean {
     if (!this.#challenge) return false;
-    if (this.#challenge.held.length < MAX_HELD_PACKETS) this.#challenge.held.push(receipt);
+    if (receipt.packet.records.some(isCallRecord)) this.#host.takeCalls(receipt, undefined);
+    else if (this.#challenge.held.length < MAX_HELD_PACKETS) this.#challenge.held.push(receipt);
     else turnAway(receipt, undefined);
     return true;
   }
@@ -61,13 +72,12 @@ export class Login {
     for (const fault of message.faults)
       this.#host.connection.warn({}, `a login record is malformed: ${fault}`);
     const needsDecision = this.#updateClaim(message, receipt.packet.header.route);
+    this.#isAskingToCall ||= this.#door.isAsking(message, receipt.packet);
 
-    const decision = needsDecision
-      ? await this.#doorman.decide(this.#claim, this.#host.connection)
-      : undefined;
+    const decision = needsDecision ? await this.#decide() : undefined;
     const isHandled = needsDecision ? decision !== undefined : await this.#describe(message);
     if (!isHandled || this.#host.connection.isClosed) {
-      turnAway(receipt, undefined);
+      this.#host.takeCalls(receipt, undefined);
       for (const index of message.statuses.keys()) receipt.settle(index, undefined);
       this.#host.connection.close("authUnavailable");
       return;
@@ -119,6 +129,32 @@ export class Login {
     return identity !== undefined || credentials !== undefined;
   }
 
+  /** "overdue" when an emergency call cannot wait for auth. The decision is then applied whenever it comes. */
+  #decide(): Promise<Decision | "overdue" | undefined> {
+    const { connection } = this.#host;
+    const deciding = this.#doorman.decide(this.#claim, connection);
+    if (!this.#claim.terminal) return deciding;
+    return new Promise((resolve, reject) => {
+      let isUndecided = true;
+      deciding.then(resolve, reject).finally(() => {
+        isUndecided = false;
+      });
+      const giveUp = (): void => {
+        resolve("overdue");
+        deciding.then((decision) => this.#applyLate(decision)).catch((error) => connection.fail(error));
+      };
+      this.#door.whenOverdue(this.#isAskingToCall, () => isUndecided && !connection.isClosed, giveUp);
+    });
+  }
+
+  #applyLate(decision: Decision | undefined): void {
+    if (this.#host.connection.isClosed) return;
+    if (decision?.kind === "refused") this.#host.refuse(decision.id, decision.reason, this.#door.welcomed);
+    if (decision?.kind !== "admitted") return;
+    this.#host.admit(decision.party, decision.isProvisional ?? false);
+    this.#host.onWelcomed();
+  }
+
   async #describe({ equipment }: LoginMessage): Promise<boolean> {
     const { party, connection } = this.#host;
     const { terminal } = this.#claim;
@@ -127,14 +163,20 @@ export class Login {
   }
 
   /** Settles the data that waited on the decision, and gives what is to be said after the RESPONSE. */
-  #apply(decision: Decision | undefined, receipt: Receipt, { services }: LoginMessage): () => void {
-    if (decision?.kind === "refused") return this.#refuse(decision.id, decision.reason, receipt);
+  #apply(decision: Decision | "overdue" | undefined, receipt: Receipt, message: LoginMessage): () => void {
+    const { services } = message;
+    if (decision === "overdue") {
+      this.#host.keepAsGuest(this.#door.welcomed);
+      return this.#welcomeToCall(receipt, message);
+    }
+    if (decision?.kind === "refused") return this.#refuse(decision, receipt, message);
     if (decision?.kind === "passwordNeeded") return this.#askForPassword(decision.id, receipt);
 
     if (decision) this.#host.admit(decision.party, decision.isProvisional ?? false);
     receipt.afterAnswer = () => {
       if (decision) this.#say({ kind: "resultCode", result: ResultCode.ok });
-      if (services.length > 0) this.#say(...listServices(services, this.#host.runningServices()));
+      if (services.length > 0)
+        this.#say(...listServices(services, [Service.teledata, ...this.#host.runningServices()]));
       if (decision) this.#host.onWelcomed();
     };
     const waiting = decision ? [...this.#endChallenge(), receipt] : [receipt];
@@ -150,14 +192,34 @@ export class Login {
   }
 
   /** A terminal with no identity may be configured and try again, so its connection stays (GOST 33472). */
-  #refuse(id: string, reason: RefusalReason, receipt: Receipt): () => void {
+  #refuse(
+    { id, reason }: Extract<Decision, { kind: "refused" }>,
+    receipt: Receipt,
+    message: LoginMessage,
+  ): () => void {
     const mayRetry = reason === RefusalReason.REFUSAL_REASON_NO_IDENTITY;
     const result = mayRetry ? ResultCode.idNotFound : ResultCode.authDenied;
-    for (const data of [...this.#endChallenge(), receipt]) turnAway(data, result);
+    const guest = this.#claim.terminal && this.#door.guestFor(this.#isAskingToCall);
+    if (guest?.isWelcomed) {
+      this.#host.refuse(id, reason, guest);
+      return this.#welcomeToCall(receipt, message);
+    }
+    for (const data of this.#endChallenge()) turnAway(data, result);
+    if (guest) this.#host.takeCalls(receipt, result);
+    else turnAway(receipt, result);
     return () => {
       this.#say({ kind: "resultCode", result });
       if (mayRetry) this.#host.awaitNextStep();
-      else this.#host.refuse(id, reason);
+      else this.#host.refuse(id, reason, guest);
+    };
+  }
+
+  /** It hears that it is in, and that ECALL is the only service there is. */
+  #welcomeToCall(receipt: Receipt, { services }: LoginMessage): () => void {
+    for (const data of [...this.#endChallenge(), receipt]) this.#host.takeCalls(data, undefined);
+    return () => {
+      this.#say({ kind: "resultCode", result: ResultCode.ok });
+      if (services.length > 0) this.#say(...listServices(services, [Service.ecall]));
     };
   }
 

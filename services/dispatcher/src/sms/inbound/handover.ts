@@ -5,9 +5,10 @@ import { ResultCode, resultCodeName, Service } from "@apnk/egts";
 import type { ReceivedPacket } from "@apnk/link";
 import type { Clock, Log } from "@apnk/runtime";
 import { decodeSmppText } from "@apnk/sms";
+import { isCallRecord } from "../../connection/calls.ts";
 import { describeError } from "../../connection/connection.ts";
 import { Receipt } from "../../connection/receipt.ts";
-import type { Carrier, Intake, Origin } from "../../intake/intake.ts";
+import { type Carrier, type Intake, type Origin, RESOLVE_WAIT_MS } from "../../intake/intake.ts";
 import type { SmsStats } from "../stats.ts";
 import type { Message } from "../storage/messages.ts";
 import { readContent } from "./content.ts";
@@ -70,7 +71,10 @@ export class Handover {
   async #takeAll(packets: ReceivedPacket[], carrier: Carrier): Promise<number[] | undefined> {
     const withRecords = packets.filter(({ records }) => records.length > 0);
     if (withRecords.length === 0) return [];
-    const origin = await this.#identify(carrier.wire.remoteAddress);
+    const sender = carrier.wire.remoteAddress;
+    const phone = sender.startsWith("+") ? (normalisePhone(sender) ?? "") : "";
+    const isCall = withRecords.every(({ records }) => records.every(isCallRecord));
+    const origin = await (isCall ? this.#identifyCaller(phone) : this.#identify(phone));
     if (!origin) return undefined;
     const receipts = await Promise.all(withRecords.map((packet) => this.#take(packet, carrier, origin)));
     return receipts.some(({ isWithheld }) => isWithheld)
@@ -78,9 +82,17 @@ export class Handover {
       : receipts.flatMap(({ statuses }) => statuses);
   }
 
-  async #identify(sender: string): Promise<SmsOrigin | undefined> {
+  /** An emergency call does not wait for auth: without its answer, the number alone names the sender. */
+  async #identifyCaller(phone: string): Promise<SmsOrigin> {
+    const timeout = new Promise<undefined>((resolve) =>
+      this.#dependencies.clock.after(RESOLVE_WAIT_MS, () => resolve(undefined)),
+    );
+    const origin = await Promise.race([this.#identify(phone), timeout]);
+    return origin ?? { kind: "sms", phone, unitId: "", admitted: false, home: undefined };
+  }
+
+  async #identify(phone: string): Promise<SmsOrigin | undefined> {
     const { config, directory } = this.#dependencies;
-    const phone = sender.startsWith("+") ? (normalisePhone(sender) ?? "") : "";
     try {
       const { found } = await directory.find({ keys: [{ phone }] });
       const { unitId = "", registered = false } = found[0] ?? {};

@@ -5,14 +5,21 @@ import type { Config } from "./schema.ts";
 
 type TlsFiles = Partial<Record<"cert" | "key" | "ca", string | undefined>>;
 
-/** Makes the config's file names absolute, in place, and reports the files that cannot be read. */
-export function locateTlsFiles({ listen, api, peers, sms, servers }: Config, directory: string): Problem[] {
+/** Makes the config's file names absolute, in place, and reports the PEM files that cannot be read. */
+export function locateFiles(
+  { listen, api, peers, sms, servers, ecall }: Config,
+  directory: string,
+): Problem[] {
+  for (const gateway of ecall.gateways) gateway.borders &&= resolve(directory, gateway.borders);
   return [
     ...listen.egts.flatMap(({ tls }, index) => locate(tls, ["listen", "egts", index, "tls"], directory)),
     ...locate(servers.tls, ["servers", "tls"], directory),
     ...locate(api.tls, ["api", "tls"], directory),
     ...peers.flatMap(({ tls }, index) => locate(tls, ["peers", index, "tls"], directory)),
     ...locate(sms?.tls, ["sms", "tls"], directory),
+    ...ecall.gateways.flatMap(({ tls }, index) =>
+      locate(tls, ["ecall", "gateways", index, "tls"], directory),
+    ),
   ];
 }
 
