@@ -75,6 +75,7 @@ beforeAll(async () => {
     config: {
       sms: smsc.config(),
       terminals: { admit: "registered" },
+      link: { loginTimeoutSeconds: 60 },
       limits: { packetsPerConnection: 4, queueMegabytes: 1 },
       ecall: { ...QUICK, gateways, deskSeconds: 3600, alarmSeconds: 0.3, unverified },
     },

@@ -1,6 +1,7 @@
 import type { RefusalReason } from "@apnk/contracts/v1";
 import { ResultCode } from "@apnk/egts";
 import type { Frame, LinkSettings, ReceivedPacket } from "@apnk/link";
+import { isCallRecord } from "./connection/calls.ts";
 import type { CloseReason } from "./connection/close-reasons.ts";
 import { Connection, type ConnectionContext, type ConnectionHandler } from "./connection/connection.ts";
 import type { Receipt } from "./connection/receipt.ts";
@@ -45,6 +46,8 @@ export class Session implements ConnectionHandler, LoginHost {
   #checkDeadlineMs = Number.POSITIVE_INFINITY;
   #homeCheckAtMs = Number.POSITIVE_INFINITY;
   #peerLink: PeerLink | undefined;
+  /** Set by the first emergency call of a sender that is not admitted. */
+  #callEndsAtMs: number | undefined;
   #guest: (Guest & { untilMs: number }) | undefined;
 
   constructor(wire: Wire, settings: LinkSettings, context: SessionContext) {
@@ -73,6 +76,9 @@ export class Session implements ConnectionHandler, LoginHost {
     this.outbox?.hear(packet);
     const receipt = this.connection.accept(packet, this.party.kind !== "anonymous");
     if (!receipt) return;
+    if (this.party.kind === "anonymous" && packet.records.some(isCallRecord)) {
+      this.#callEndsAtMs ??= this.#context.nowMs() + this.#context.callDoor.welcomed.stayMs;
+    }
     if (this.#guest || this.#isBeingChecked) this.#takeFromGuest(receipt);
     else if (packet.records.some(isAuthRecord)) void this.#logIn(receipt);
     else if (!this.#login.hold(receipt)) this.takeData(receipt);
@@ -94,6 +100,7 @@ export class Session implements ConnectionHandler, LoginHost {
   }
 
   onTick(nowMs: number): void {
+    if (this.#isInCall(nowMs)) return;
     if (nowMs > (this.#guest?.untilMs ?? this.#checkDeadlineMs)) this.connection.close("authUnavailable");
     else if (nowMs > this.#loginDeadlineMs && !this.#isBeingChecked) this.#passLoginDeadline();
     else if (nowMs > this.#homeCheckAtMs) this.#checkWithHome().catch((error) => this.connection.fail(error));
@@ -171,6 +178,12 @@ export class Session implements ConnectionHandler, LoginHost {
   /** Some terminals never confirm RESULT_CODE. One that sends data has clearly had it. */
   onUnanswered(): void {
     if (!this.connection.hasDeliveredData) this.connection.close("unanswered");
+  }
+
+  /** No deadline of a login cuts a call short, or keeps its last confirmation from being sent. */
+  #isInCall(nowMs: number): boolean {
+    if (this.#callEndsAtMs === undefined || this.party.kind !== "anonymous") return false;
+    return nowMs <= this.#callEndsAtMs + (this.connection.unanswered > 0 ? this.#context.patienceMs : 0);
   }
 
   /** Its other data gets no answer, so that it is not erased, and it has no second try at logging in. */
