@@ -358,10 +358,6 @@ importers:
       fastify:
         specifier: ^5.12.10
         version: 5.12.10
-    devDependencies:
-      '@apnk/testkit':
-        specifier: workspace:*
-        version: link:../../packages/testkit
 
   services/auth:
     dependencies:
