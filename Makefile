@@ -2,6 +2,7 @@
 .NOTPARALLEL:
 .PHONY: cluster-tools
 .PHONY: simulation ecall-faults
+.PHONY: simulation fuzz alerts
 .PHONY: help setup build run federation test lint format bench package clean packages generated
 
 help: ## List these targets
@@ -40,6 +41,13 @@ simulation: generated ## Run random federations in memory, with faults (ARGS: fi
 
 ecall-faults: setup build ## Make 10,000 emergency calls while the gateway fails and ecall is killed (ARGS: count)
 	@exec scripts/run test/ecall/faults/main.ts $(ARGS)
+
+fuzz: generated ## Feed the EGTS, MSD and SMS parsers damaged input (ARGS: seconds, first seed)
+	@exec scripts/run test/fuzz/main.ts $(ARGS)
+
+alerts: ## Check the Prometheus alert rules with promtool
+	@scripts/setup/promtool
+	cd deploy/monitoring && promtool check rules alerts.yaml && promtool test rules alerts.test.yaml
 
 package: build ## Make the npm tarball, apnk-VERSION.tgz
 	@npm pack --loglevel=warn

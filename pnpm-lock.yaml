@@ -494,12 +494,18 @@ importers:
       '@apnk/link':
         specifier: workspace:*
         version: link:../packages/link
+      '@apnk/msd':
+        specifier: workspace:*
+        version: link:../packages/msd
       '@apnk/runtime':
         specifier: workspace:*
         version: link:../packages/runtime
       '@apnk/simulator':
         specifier: workspace:*
         version: link:../packages/simulator
+      '@apnk/sms':
+        specifier: workspace:*
+        version: link:../packages/sms
       '@apnk/tables':
         specifier: workspace:*
         version: link:../packages/tables
