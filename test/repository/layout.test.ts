@@ -29,6 +29,7 @@ const SOUND = {
   "services/auth/schema.ts":
     'import pg from "pg";\nconst schema: Schema = {\n  name: "auth" }; // FROM auth.units',
   "services/auth/a.test.ts": 'import smpp from "smpp";',
+  "services/auth/types.ts": 'import type { Session } from "smpp";',
   "services/api/package.json": manifest("@apnk/api"),
   "services/api/a.ts": "const units = await auth.listUnits();",
   "test/package.json": manifest("@apnk/test"),
@@ -58,6 +59,7 @@ test.each([
   ["packages/egts/a.ts", 'import { Buffer } from "node:buffer";', "a codec imports nothing"],
   ["services/api/a.ts", 'import { schema } from "../auth/schema.ts";', "outside its package"],
   ["services/api/a.ts", 'import pg, { type Pool } from "pg";', "not among its dependencies"],
+  ["services/api/a.ts", 'import type { Pool } from "pg";', "not among its dependencies"],
   ["services/auth/a.ts", 'import smpp from "smpp";', "not among its dependencies"],
   ["services/api/package.json", manifest("@apnk/api", ["zod"]), "zod, which is not used"],
   ["services/api/package.json", manifest("@apnk/api", [], ["@types/pg"]), "@types/pg, which is not used"],

@@ -54,7 +54,7 @@ function faultOfPath(
 
 function faultOfModule(
   specifier: string,
-  { isTest }: Source,
+  { isTest, valueSpecifiers }: Source,
   member: Member,
   members: Member[],
 ): string | undefined {
@@ -68,9 +68,11 @@ function faultOfModule(
   }
   // The root has the test runner and the like for all.
   const shared = members.find(({ folder }) => folder === ".")?.devDependencies ?? [];
-  const isShipped = !isTest && layerOf(member) in FORBIDDEN;
+  const isValue = valueSpecifiers.includes(specifier);
+  const isShipped = isValue && !isTest && layerOf(member) in FORBIDDEN;
   const declared = [...member.dependencies, ...(isShipped ? [] : [...member.devDependencies, ...shared])];
-  return declared.includes(name) ? undefined : "which is not among its dependencies";
+  const isDeclared = declared.includes(name) || (!isValue && declared.includes(`@types/${name}`));
+  return isDeclared ? undefined : "which is not among its dependencies";
 }
 
 function layerOf({ folder }: Member): string {

@@ -6,6 +6,8 @@ export interface Source {
   text: string;
   /** What it imports, types included. */
   specifiers: string[];
+  /** Those of them that it needs at run time. */
+  valueSpecifiers: string[];
   isTest: boolean;
 }
 
@@ -23,6 +25,7 @@ const TEST = /\.test\.tsx?$|\/(testing|fixtures)\//;
 
 // A scan, since a bundler drops the imports of types. It relies on the formatter's quotes and line starts.
 const STATIC_IMPORT = /^(?:@?import|(?:import|export) [\w\s{},*$]+ from) "([^"]+)"/gm;
+const TYPE_IMPORT = /^(import|export) type /gm;
 const DYNAMIC_IMPORT = /(?<!['`])\b(?:import|require|import\.meta\.resolve|require\.resolve)\(\s*"([^"]+)"/g;
 
 export function readMembers(files: Files): Member[] {
@@ -31,8 +34,13 @@ export function readMembers(files: Files): Member[] {
     .map(([path, manifest]) => memberOf(posix.dirname(path), manifest));
   for (const [path, text] of files) {
     if (!SOURCE.test(path)) continue;
-    const source = { path, text, specifiers: specifiersIn(text), isTest: TEST.test(path) };
-    ownerOf(path, members)?.sources.push(source);
+    ownerOf(path, members)?.sources.push({
+      path,
+      text,
+      specifiers: specifiersIn(text),
+      valueSpecifiers: specifiersIn(text.replace(TYPE_IMPORT, "")),
+      isTest: TEST.test(path),
+    });
   }
   return members;
 }
