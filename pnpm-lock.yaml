@@ -258,6 +258,9 @@ importers:
       '@apnk/msd':
         specifier: workspace:*
         version: link:../msd
+      '@apnk/sms':
+        specifier: workspace:*
+        version: link:../sms
       '@apnk/system112':
         specifier: workspace:*
         version: link:../system112

@@ -4,6 +4,7 @@ export { describeCode, describeTrouble, type Trouble } from "./connection/troubl
 export { type Caller, placeCall } from "./emergency/call.ts";
 export { type Crash, crashDataOf, msdOf } from "./emergency/crash.ts";
 export { type GatewayOptions, startTrialGateway, type TrialGateway } from "./emergency/gateway.ts";
+export { placeCallBySms } from "./emergency/sms-call.ts";
 export { Fleet, type FleetCounts } from "./fleet/fleet.ts";
 export type { FleetPorts, Origin } from "./fleet/member.ts";
 export type { FleetPlan } from "./fleet/plan.ts";

@@ -32,6 +32,8 @@ export function addEmergencyCommands(simulate: Command): void {
         .choices(["1", "2", "3", "structured"])
         .default("2"),
     )
+    .option("--sms <number>", "send only the MSD, as an SMS from this number, playing the SMSC for it")
+    .option("--listen <host:port>", "with --sms: where the node's sms.connect points", "127.0.0.1:2775")
     .option("--home <address>", "the home node that it names at login (HDID)")
     .option("--protocol-version <version>", "the version of the service layer, 1 or 2 (default: 1)")
     .addHelpText("after", CRASH_HELP)

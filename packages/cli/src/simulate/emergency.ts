@@ -1,11 +1,13 @@
 import { once } from "node:events";
 import { formatEndpoint, parseEndpoint } from "@apnk/config";
+import { normalisePhone } from "@apnk/contracts";
 import {
   type Crash,
   crashDataOf,
   DEFAULT_TIMERS,
   msdOf,
   placeCall,
+  placeCallBySms,
   startTrialGateway,
 } from "@apnk/simulator";
 import { type Card, DEFAULT_DIALECT, writeWsdl } from "@apnk/system112";
@@ -21,6 +23,8 @@ export interface CrashOptions extends Pick<SimulateOptions, "server" | "home" | 
   manual?: boolean;
   test?: boolean;
   msd: string;
+  sms?: string;
+  listen: string;
 }
 
 export interface GatewayOptions extends Pick<SimulateOptions, "seed"> {
@@ -53,6 +57,7 @@ export async function simulateCrash(options: CrashOptions): Promise<void> {
     form: options.msd === "structured" ? "structured" : (Number(options.msd) as 1 | 2 | 3),
     messageId: 1,
   };
+  if (options.sms !== undefined) return crashBySms(crash, options.sms, options.listen);
   const caller = {
     ...DEFAULT_TIMERS,
     version,
@@ -66,6 +71,24 @@ export async function simulateCrash(options: CrashOptions): Promise<void> {
     },
   );
   await printLines([`The call of unit ${id}, VIN ${vin}, is confirmed. \`apnk ecalls\` lists it.`]);
+}
+
+async function crashBySms(crash: Crash, number: string, address: string): Promise<void> {
+  const phone = normalisePhone(number);
+  if (!phone) throw new Error("--sms must be a phone number, such as +79161234567.");
+  const listen = parseEndpoint(address);
+  if (!listen) throw new Error("--listen must be host:port, such as 127.0.0.1:2775.");
+
+  function onListening(): void {
+    printNote("A trial SMSC is waiting for a node that has this in its config:");
+    printNote(`  sms: { connect: "${address}", systemId: trial, password: trial }`);
+  }
+  await placeCallBySms({ listen, phone, msd: msdOf(crash), onListening }).catch((error: Error) => {
+    throw new Error(`The trial SMSC on ${address} failed: ${error.message}.`);
+  });
+  await printLines([
+    `The node has stored the SMS from ${phone}, VIN ${crash.vin}. \`apnk ecalls\` lists the call.`,
+  ]);
 }
 
 export async function simulateGateway(options: GatewayOptions): Promise<void> {
