@@ -131,7 +131,7 @@ describe("a sender that does not read its answers", () => {
 });
 
 describe("a terminal that sends data ahead of its password", () => {
-  it.fails("gets in, however many packets it has sent", async () => {
+  it("gets in, however many packets it has sent", async () => {
     const tid = scene.newId();
     await scene.register(tid, { password: "late" });
     const party = await scene.connect();

@@ -154,7 +154,7 @@ describe("a stream", () => {
     expect(await scene.track(id)).toEqual([1]);
   });
 
-  it.fails("that ends in stray bytes has the packets before them confirmed", async () => {
+  it("that ends in stray bytes has the packets before them confirmed", async () => {
     const { party } = await scene.terminal();
     party.socket.write(joined(sample(), hex("0d0a")));
     expect(statusesOf(await party.responseTo(PID))).toEqual([0]);

@@ -92,7 +92,7 @@ describe.concurrent("the login deadline", () => {
     expect(await staysOpen(await scene.connect())).toBe(false);
   });
 
-  it.fails("is not put off by logins that never succeed", async ({ expect }) => {
+  it("is not put off by logins that never succeed", async ({ expect }) => {
     const repeatIdentity = (party) => party.deliver(AUTH, wire.dispatcherIdentity(0xffff_ffff));
     expect(await staysOpen(await scene.connect(), repeatIdentity)).toBe(false);
   });

@@ -187,7 +187,7 @@ export class Dispatcher {
   /** Reads no more, and closes the connections that have had all their answers. Says whether all have. */
   windDown(): boolean {
     for (const { connection } of this.#seats.sessions) {
-      if (connection.unanswered === 0) connection.close("stopping");
+      if (connection.receipts.size === 0) connection.close("stopping");
       else connection.suspend();
     }
     return this.#seats.sessions.size === 0;

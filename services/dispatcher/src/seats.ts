@@ -2,7 +2,7 @@ import type { Config } from "@apnk/config";
 import type { Session } from "./session.ts";
 import { Tally } from "./stats.ts";
 
-/** For the unfinished packets of all connections that have yet to show who they are. */
+/** For the unfinished and waiting packets of all connections that have yet to show who they are. */
 const MAX_STRANGERS_BYTES = 16 * 1024 * 1024;
 
 /** The accepted connections, within their limits. Those that never log in cannot keep others out. */
@@ -49,9 +49,10 @@ export class Seats {
       const { connection, party } = session;
       if (party.kind !== "anonymous" || connection.hasDeliveredData) {
         this.#strangers.delete(session);
-      } else if (session.isStranger && connection.link.unreadBytes > 0) {
-        heldBytes += connection.link.unreadBytes;
-        if (heldBytes > MAX_STRANGERS_BYTES) connection.close("displaced");
+      } else if (session.isStranger) {
+        const ownBytes = connection.link.unreadBytes + connection.receipts.parkedBytes;
+        heldBytes += ownBytes;
+        if (ownBytes > 0 && heldBytes > MAX_STRANGERS_BYTES) connection.close("displaced");
       }
     }
   }

@@ -16,6 +16,9 @@ import { isAuthRecord, readLoginMessage } from "./login/message.ts";
 import { ANONYMOUS, identityOf, nameOf, type Party } from "./party.ts";
 import { Outbox } from "./terminals/outbox.ts";
 
+/** Each step of a login gets the time anew, but a login that only repeats itself does not. */
+const MAX_LOGIN_STEPS = 3;
+
 /** What all sessions share. */
 export interface SessionContext extends ConnectionContext {
   loginTimeoutMs: number;
@@ -43,6 +46,7 @@ export class Session implements ConnectionHandler, LoginHost {
   readonly #context: SessionContext;
   readonly #login: Login;
   #loginDeadlineMs: number;
+  #loginSteps = 0;
   #checkDeadlineMs = Number.POSITIVE_INFINITY;
   #homeCheckAtMs = Number.POSITIVE_INFINITY;
   #peerLink: PeerLink | undefined;
@@ -135,7 +139,10 @@ export class Session implements ConnectionHandler, LoginHost {
 
   awaitNextStep(): void {
     this.connection.hasDeliveredData = false;
-    this.#loginDeadlineMs = this.#context.nowMs() + this.#context.loginTimeoutMs;
+    const isNewAttempt = this.party.kind !== "anonymous";
+    this.#loginSteps = isNewAttempt ? 1 : this.#loginSteps + 1;
+    if (this.#loginSteps <= MAX_LOGIN_STEPS)
+      this.#loginDeadlineMs = this.#context.nowMs() + this.#context.loginTimeoutMs;
     this.#become(ANONYMOUS);
   }
 
@@ -183,7 +190,7 @@ export class Session implements ConnectionHandler, LoginHost {
   /** No deadline of a login cuts a call short, or keeps its last confirmation from being sent. */
   #isInCall(nowMs: number): boolean {
     if (this.#callEndsAtMs === undefined || this.party.kind !== "anonymous") return false;
-    return nowMs <= this.#callEndsAtMs + (this.connection.unanswered > 0 ? this.#context.patienceMs : 0);
+    return nowMs <= this.#callEndsAtMs + (this.connection.receipts.size > 0 ? this.#context.patienceMs : 0);
   }
 
   /** Its other data gets no answer, so that it is not erased, and it has no second try at logging in. */

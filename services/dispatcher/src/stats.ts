@@ -3,6 +3,7 @@ import type { CloseReason } from "./connection/close-reasons.ts";
 /** Plain numbers, because counting happens for every packet; the metrics read them when scraped. */
 export class Stats {
   packets = 0;
+  packetsWithoutRoom = 0;
   readonly recordsByStatus = new Tally<number>();
   readonly rejectedPacketsByCode = new Tally<number>();
   readonly transitByResult = new Tally<number>();

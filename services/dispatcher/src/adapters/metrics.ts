@@ -31,6 +31,12 @@ export function exposeMetrics(dispatcher: Dispatcher, registry: Registry): void 
   observe(registry, "apnk_records_answered_total", "Records answered.", () => byCode(stats.recordsByStatus), [
     "code",
   ]);
+  observe(
+    registry,
+    "apnk_packets_without_room_total",
+    "Packets left for their senders to repeat.",
+    () => stats.packetsWithoutRoom,
+  );
   observe(registry, "apnk_logins_total", "Logins decided.", () => stats.loginsByOutcome, ["outcome"]);
   observe(registry, "apnk_connections_closed_total", "Connections closed.", () => stats.closesByReason, [
     "reason",

@@ -4,7 +4,7 @@ import type { ReceivedPacket } from "@apnk/link";
 const PACKET_OVERHEAD_BYTES = 600;
 const RECORD_OVERHEAD_BYTES = 150;
 
-function costOf({ bytes, records }: ReceivedPacket): number {
+export function costOf({ bytes, records }: ReceivedPacket): number {
   return bytes.length + PACKET_OVERHEAD_BYTES + records.length * RECORD_OVERHEAD_BYTES;
 }
 

@@ -3,33 +3,28 @@ import { type Frame, Link, type LinkEvent, type LinkSettings, type ReceivedPacke
 import type { Log } from "@apnk/runtime";
 import type { FrameLog } from "../frame-log/frame-log.ts";
 import type { Trace } from "../frame-log/trace.ts";
-import { isAuthRecord } from "../login/message.ts";
 import type { Stats } from "../stats.ts";
-import type { Budget } from "./budget.ts";
-import { isCallRecord, mayOvertake } from "./calls.ts";
+import { mayOvertake } from "./calls.ts";
 import { CLOSE_REASONS, type CloseReason } from "./close-reasons.ts";
 import { describeForeignTraffic } from "./foreign-traffic.ts";
-import { Receipt } from "./receipt.ts";
+import type { Receipt } from "./receipt.ts";
+import { type Allowance, Receipts } from "./receipts.ts";
 import type { Wire, WireListener } from "./wire.ts";
 
 /** One connection cannot fill the log. */
 const MAX_WARNINGS = 5;
 /** A connection that has to wait is read this much further, in case an emergency call is there. */
 const LOOK_AHEAD_BYTES = 8192;
-/** Packets of calls that may be unanswered beyond a connection's limit. */
-const CALL_PACKETS = 8;
 /** A call that follows a login waits this long for its verdict. */
 const LOGIN_WAIT_MS = 500;
 
 /** What all connections share. */
-export interface ConnectionContext {
+export interface ConnectionContext extends Allowance {
   nowMs(): number;
   idleTimeoutMs: number;
   slowReaderMs: number;
   /** How long a sender waits for an answer before it gives up: TL_RESPONSE_TO, with every resend. */
   patienceMs: number;
-  maxUnanswered: number;
-  budget: Budget;
   isStorageDown(): boolean;
   stats: Stats;
   frameLog: FrameLog;
@@ -51,16 +46,17 @@ export class Connection implements WireListener {
   readonly link: Link;
   readonly wire: Wire;
   readonly trace: Trace;
+  readonly receipts: Receipts;
   isClosed = false;
   /** A record of it has been admitted. */
   hasDeliveredData = false;
   readonly #context: ConnectionContext;
   readonly #handler: ConnectionHandler;
-  #receipts: Receipt[] = [];
   #trunk: { isToNode: boolean; onDrained(): void } | undefined;
   #suspendedAtMs: number | undefined;
   #isLookedThrough = true;
   #fate: { reason: CloseReason; detail: string | undefined } | undefined;
+  #isBroken = false;
   #isReading = false;
   #isPaused = false;
   #heardAtMs: number;
@@ -76,13 +72,10 @@ export class Connection implements WireListener {
       onFrame: (bytes) => this.trace.received(bytes, this.link.version),
     });
     this.trace = context.frameLog.open(wire.remoteAddress);
+    this.receipts = new Receipts(context, () => this.#answerInOrder());
     this.#context = context;
     this.#handler = handler;
     this.#heardAtMs = context.nowMs();
-  }
-
-  get unanswered(): number {
-    return this.#receipts.length;
   }
 
   receive(chunk: Uint8Array): void {
@@ -90,7 +83,7 @@ export class Connection implements WireListener {
     this.link.receive(chunk);
     this.#isLookedThrough = false;
     this.#read();
-    if (this.#isPaused || !this.#mustWait() || this.link.unread.length < LOOK_AHEAD_BYTES) return;
+    if (this.#isPaused || !this.#mustWait() || this.link.unreadBytes < LOOK_AHEAD_BYTES) return;
     this.#isPaused = true;
     this.wire.pause();
   }
@@ -126,16 +119,16 @@ export class Connection implements WireListener {
 
   /** Takes on the answering of a packet. Gives nothing, and the packet goes unanswered, if there is no room. */
   accept(packet: ReceivedPacket, isAdmitted = true): Receipt | undefined {
-    const { budget } = this.#context;
-    if (packet.records.length === 0) this.link.answer(packet, []);
-    if (packet.records.length === 0 || !this.#hasRoomFor(packet, isAdmitted)) return undefined;
-    budget.charge(packet);
-    const receipt = new Receipt(packet, () => {
-      budget.refund(packet);
-      this.#answerInOrder();
-    });
-    this.#receipts.push(receipt);
-    return receipt;
+    if (packet.records.length === 0) {
+      this.link.answer(packet, []);
+      return undefined;
+    }
+    if (this.receipts.hasRoomFor(packet, isAdmitted)) return this.receipts.add(packet);
+    this.#context.stats.packetsWithoutRoom++;
+    this.trace.problem(
+      `left PID ${packet.header.pid} unanswered: limits.queueMegabytes or its share is used up`,
+    );
+    return undefined;
   }
 
   /** Leaves further packets unread until `proceed`. */
@@ -189,40 +182,28 @@ export class Connection implements WireListener {
     this.link.close();
   }
 
-  /** A terminal that has to log in before it calls needs room for that too. */
-  #hasRoomFor({ records }: ReceivedPacket, isAdmitted: boolean): boolean {
-    const { budget } = this.#context;
-    if (!budget.isSpent && !this.#isFull()) return true;
-    if (!this.#hasRoomForCall()) return false;
-    if (records.some(isCallRecord)) return budget.hasReserve(isAdmitted);
-    return !isAdmitted && records.every(isAuthRecord) && budget.hasReserve(false);
-  }
-
-  #hasRoomForCall(): boolean {
-    return this.#receipts.length < this.#context.maxUnanswered + CALL_PACKETS;
-  }
-
   /** Emergency calls do not wait behind teledata that cannot be stored, or behind a login that is slow. */
   #takeCallsAhead(nowMs: number): void {
-    if (this.#isLookedThrough || !this.#mustWait() || (this.wire.isBackedUp && !this.#trunk)) return;
+    if (
+      this.#isLookedThrough ||
+      this.#isBroken ||
+      !this.#mustWait() ||
+      (this.wire.isBackedUp && !this.#trunk)
+    )
+      return;
     if (nowMs - (this.#suspendedAtMs ?? Number.NEGATIVE_INFINITY) < LOGIN_WAIT_MS) return;
-    while (!this.#isLookedThrough && !this.isClosed && this.#hasRoomForCall()) {
+    while (!this.#isLookedThrough && !this.isClosed && this.receipts.hasRoomForCall) {
       const event = this.link.pollAhead((frame) => mayOvertake(frame, this.link.version));
       if (event) this.#handle(event);
       else this.#isLookedThrough = true;
     }
   }
 
-  #isFull(): boolean {
-    const { maxUnanswered, budget } = this.#context;
-    const unanswered = this.#receipts.length;
-    return unanswered >= maxUnanswered || (unanswered > 0 && budget.isTight);
-  }
-
   #mustWait(): boolean {
-    if (this.#suspendedAtMs !== undefined || (this.wire.isBackedUp && !this.#trunk)) return true;
+    if (this.#isBroken || this.#suspendedAtMs !== undefined || (this.wire.isBackedUp && !this.#trunk))
+      return true;
     // Transit must flow while storage is down. A node keeps its records, so its surplus can go unanswered.
-    return this.#isFull() && !(this.#trunk?.isToNode && this.#context.isStorageDown());
+    return this.receipts.isFull && !(this.#trunk?.isToNode && this.#context.isStorageDown());
   }
 
   #read(): void {
@@ -234,12 +215,13 @@ export class Connection implements WireListener {
         if (event) this.#handle(event);
         else return this.#caughtUp();
       }
+      if (this.#isBroken && this.receipts.size === 0) this.close("notEgts");
     });
     this.#isReading = false;
   }
 
   #caughtUp(): void {
-    if (this.#endedAtMs !== undefined && this.#receipts.length === 0) this.close("remote");
+    if (this.#endedAtMs !== undefined && this.receipts.size === 0) this.close("remote");
     if (!this.#isPaused) return;
     this.#isPaused = false;
     this.wire.resume();
@@ -261,24 +243,27 @@ export class Connection implements WireListener {
     }
     this.#context.stats.rejectedPacketsByCode.add(event.error.code);
     if (event.kind === "broken") {
-      this.close("notEgts", describeForeignTraffic(event.unread) ?? describeError(event.error));
+      // The good packets before it still get their answers.
+      this.condemn("notEgts", describeForeignTraffic(event.unread) ?? describeError(event.error));
+      this.#isBroken = true;
+      this.#endedAtMs ??= this.#context.nowMs();
     } else {
       this.warn({ pid: event.frame.header.pid }, `refused a packet: ${describeError(event.error)}`);
     }
   }
 
-  /** Simple senders expect their answers in order. */
   #answerInOrder(): void {
-    while (this.#receipts[0]?.isComplete) this.#answer(this.#receipts.shift() as Receipt);
+    this.#guard(() => {
+      for (let receipt = this.receipts.takeNext(); receipt; receipt = this.receipts.takeNext())
+        this.#answer(receipt);
+    });
     this.#read();
   }
 
-  /** But a service that is down must not hold back the answers of another for long. */
   #answerOvertakers(): void {
-    if (!this.#receipts.some(({ isComplete }) => isComplete)) return;
-    const complete = this.#receipts.filter(({ isComplete }) => isComplete);
-    this.#receipts = this.#receipts.filter(({ isComplete }) => !isComplete);
-    for (const receipt of complete) this.#answer(receipt);
+    const ready = this.receipts.takeOvertakers();
+    if (!ready) return;
+    for (const receipt of ready) this.#answer(receipt);
     this.#read();
   }
 

@@ -12,9 +12,6 @@ import { type LoginMessage, readLoginMessage } from "./message.ts";
 import { listServices } from "./service-list.ts";
 import { addEquipment, terminalOf } from "./terminal-details.ts";
 
-/** Packets kept while a password is awaited. Further ones go unanswered, and are resent. */
-const MAX_HELD_PACKETS = 16;
-
 /** The session that a login belongs to. */
 export interface LoginHost {
   readonly connection: Connection;
@@ -57,11 +54,11 @@ export class Login {
     return this.#claim.terminal;
   }
 
-  /** Keeps data that came ahead of the verdict. Says false when no verdict is awaited. */
+  /** Keeps data that came ahead of the verdict, as far as there is room. Says false when no verdict is awaited. */
   hold(receipt: Receipt): boolean {
     if (!this.#challenge) return false;
     if (receipt.packet.records.some(isCallRecord)) this.#host.takeCalls(receipt, undefined);
-    else if (this.#challenge.held.length < MAX_HELD_PACKETS) this.#challenge.held.push(receipt);
+    else if (this.#host.connection.receipts.park(receipt)) this.#challenge.held.push(receipt);
     else turnAway(receipt, undefined);
     return true;
   }
