@@ -46,7 +46,8 @@ export class Directory {
 
 /** A directory that asks auth, and forgets whenever the registry changes. */
 export function openDirectory(bus: Bus): Directory & Stoppable {
-  const directory = new Directory(bus.client(DirectoryServiceDefinition), systemClock.nowMs);
+  const registry = bus.client(DirectoryServiceDefinition, { watchServer: true });
+  const directory = new Directory(registry, systemClock.nowMs);
   const changes = bus.subscribe(Events.registryChanged, () => directory.forget());
   return Object.assign(directory, changes);
 }

@@ -97,11 +97,12 @@ function jobsOf(
 ): Job[] {
   const relay = bus.client(RelayServiceDefinition, {
     timeoutMs: 2 * FORWARD_START_WITHIN_MS + patienceMsOf(config),
+    watchServer: true,
   });
   const registry = bus.client(DirectoryServiceDefinition, { timeoutMs: REGISTRY_WAIT_MS });
   return [
     timerJob,
-    lookUpJob(bus.client(DirectoryServiceDefinition)),
+    lookUpJob(bus.client(DirectoryServiceDefinition, { watchServer: true })),
     passJob({ address: config.address, database, relay, registry }),
     ...[...clients].flatMap(([name, client]) => gatewayJobs(name, client, config.ecall.worstSeverity)),
   ];

@@ -52,6 +52,7 @@ export function startQueues(
     bus.client(TerminalServiceDefinition, { ...quickly, at });
   const relay = bus.client(RelayServiceDefinition, {
     timeoutMs: FORWARD_START_WITHIN_MS + patienceMsOf(config()) + FORWARD_SLACK_MS,
+    watchServer: true,
   });
   const sms = bus.client(SmsServiceDefinition, { timeoutMs: SUBMIT_TIMEOUT_MS });
   const informants = {
