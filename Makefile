@@ -1,6 +1,6 @@
 # The steps of a target depend on their order, also under `make -j`.
 .NOTPARALLEL:
-.PHONY: cluster-tools
+.PHONY: chaos cluster-tools
 .PHONY: simulation ecall-faults
 .PHONY: simulation fuzz alerts
 .PHONY: help setup build run federation test lint format bench package clean packages generated
@@ -48,6 +48,9 @@ fuzz: generated ## Feed the EGTS, MSD and SMS parsers damaged input (ARGS: secon
 alerts: ## Check the Prometheus alert rules with promtool
 	@scripts/setup/promtool
 	cd deploy/monitoring && promtool check rules alerts.yaml && promtool test rules alerts.test.yaml
+
+chaos: setup cluster-tools build ## Break two clustered nodes under load, and check that nothing is lost (takes ARGS)
+	@exec scripts/run test/chaos/main.ts $(ARGS)
 
 package: build ## Make the npm tarball, apnk-VERSION.tgz
 	@npm pack --loglevel=warn

@@ -17,7 +17,7 @@ import {
 } from "./servers.ts";
 import { DEPLOY, openSite, type Site } from "./site.ts";
 
-export const CLUSTER_ROLES = ["api", "auth", "teledata", "command", "dispatcher"] as const;
+export const CLUSTER_ROLES = ["api", "auth", "teledata", "command", "ecall", "dispatcher"] as const;
 export type ClusterRole = (typeof CLUSTER_ROLES)[number];
 
 const POLL_MS = 50;

@@ -1,0 +1,160 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Cluster, Member, PostgresServer } from "@apnk/testkit";
+import { LINK, type Scene } from "./scene.ts";
+import type { Fault } from "./schedule.ts";
+
+const START_ATTEMPTS = 5;
+
+export interface DoneFault extends Fault {
+  /** When it was lifted: what was killed has been told to start, and is not yet running. */
+  liftedAtMs: number;
+}
+
+/** What can be broken in one node. Two faults of one name take turns. */
+interface Victim {
+  name: string;
+  /** Gives what ends the fault. */
+  strike(fault: Fault): Promise<() => unknown>;
+}
+
+interface Breakable {
+  name: string;
+  kill(): Promise<void>;
+  start(): Promise<void>;
+  freeze(): void;
+  thaw(): void;
+}
+
+/** Carries out the faults at their times, and resolves when everything runs again. */
+export async function runStorm(
+  scene: Scene,
+  faults: Fault[],
+  say: (line: string) => void,
+): Promise<DoneFault[]> {
+  const turns = new Map<string, Promise<unknown>>();
+  const startedAtMs = Date.now();
+
+  async function carryOut(fault: Fault, victim: Victim): Promise<DoneFault> {
+    const { node, action, target, durationMs } = fault;
+    const seconds = (ms: number): string => (ms / 1000).toFixed(1);
+    const whom = victim.name === "postgres" ? target : victim.name;
+    say(
+      `${seconds(Date.now() - startedAtMs).padStart(6)} s  node ${node}: ${action} ${whom}, ${seconds(durationMs)} s`,
+    );
+    const lift = await victim.strike(fault);
+    await sleep(durationMs);
+    const liftedAtMs = Date.now();
+    await lift();
+    return { ...fault, liftedAtMs };
+  }
+
+  const runs = faults.map(async (fault) => {
+    await sleep(fault.atMs);
+    const victim = victimOf(scene, fault);
+    const name = victim.name === LINK ? LINK : `${fault.node} ${victim.name}`;
+    const run = (turns.get(name) ?? Promise.resolve()).then(() => carryOut(fault, victim));
+    turns.set(name, run);
+    return run;
+  });
+  await Promise.allSettled(runs);
+  return Promise.all(runs);
+}
+
+function victimOf({ nodes }: Scene, { node, target, choice }: Fault): Victim {
+  const cluster = nodes[node];
+  const choose = <Item>(items: readonly Item[]): Item => items[Math.floor(choice * items.length)] as Item;
+  const asVictim = (part: Breakable): Victim => ({
+    name: part.name,
+    strike: (fault) => strikeProcess(cluster, part, fault),
+  });
+  switch (target) {
+    case "link":
+      return { name: LINK, strike: async (fault) => strikeLink(nodes[2], fault) };
+    case "primary":
+    case "standby":
+      return { name: "postgres", strike: (fault) => strikePostgres(cluster, fault) };
+    case "nats":
+      return asVictim(choose(cluster.nats));
+    case "redis":
+      return asVictim(cluster.redis);
+    default:
+      return asVictim(breakable(choose(cluster.pairOf(target))));
+  }
+}
+
+async function strikeProcess(cluster: Cluster, part: Breakable, fault: Fault): Promise<() => unknown> {
+  if (fault.action === "kill") {
+    await part.kill();
+    return () => startPatiently(part);
+  }
+  if (fault.action === "freeze") {
+    part.freeze();
+    return () => part.thaw();
+  }
+  return cutOff(cluster, part.name, fault.breaksConnections);
+}
+
+function strikeLink(edge: Cluster, { action, breaksConnections }: Fault): () => void {
+  if (action === "kill") edge.network.reset(LINK);
+  return cutOff(edge, LINK, breaksConnections);
+}
+
+function cutOff({ network }: Cluster, name: string, breaksConnections: boolean): () => void {
+  network.cutOff(name);
+  return () => {
+    if (breaksConnections) network.reset(name);
+    network.mend(name);
+  };
+}
+
+async function strikePostgres(cluster: Cluster, fault: Fault): Promise<() => unknown> {
+  const { postgres } = cluster;
+  const { primary, standby } = postgres;
+  if (fault.action === "promote") {
+    await primary.kill();
+    await postgres.promote();
+    return () => postgres.rebuildStandby();
+  }
+  if (fault.action === "fill") {
+    await primary.disk?.fill();
+    return () => makeRoom(primary);
+  }
+  return strikeProcess(cluster, fault.target === "primary" ? primary : standby, fault);
+}
+
+/** With no room for its log PostgreSQL restarts, and may give up. */
+async function makeRoom(server: PostgresServer): Promise<void> {
+  await server.disk?.free();
+  while (!(await answers(server))) {
+    if (server.isRunning) await sleep(100);
+    else await server.start();
+  }
+}
+
+function answers(server: PostgresServer): Promise<boolean> {
+  return server.query("SELECT").then(
+    () => true,
+    () => false,
+  );
+}
+
+/** As a supervisor does. A start can fail when a server goes away in the middle of it. */
+async function startPatiently(part: Breakable): Promise<void> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await part.start();
+    } catch (error) {
+      if (attempt === START_ATTEMPTS) throw error;
+    }
+  }
+}
+
+function breakable({ name, process }: Member): Breakable {
+  return {
+    name,
+    kill: () => process.kill(),
+    start: () => process.start(),
+    freeze: () => process.signal("SIGSTOP"),
+    thaw: () => process.signal("SIGCONT"),
+  };
+}
