@@ -14,13 +14,14 @@ setup: packages ## Install what is missing: pnpm, packages, NATS, Redis and Post
 build: packages ## Build the command, node_modules/.bin/apnk (needs no servers)
 	@scripts/bundle build
 
-run: setup build ## Start a node with a few simulated vehicles (ARGS go to `apnk up`)
+run: setup build ## Start a node with simulated vehicles, and print a link to its console (ARGS go to `apnk up`)
 	@exec node_modules/.bin/apnk up --demo $(ARGS)
 
 federation: setup build ## Start three nodes with roaming vehicles (ARGS: another folder of deploy/)
 	@exec scripts/federation deploy/$(or $(ARGS),roaming)
 
 test: setup cluster-tools build ## Run the tests (ARGS go to vitest, such as a path)
+	@scripts/setup/browser
 	@node_modules/.bin/vitest run $(ARGS)
 
 lint: generated ## Check style, the API's definition and types
@@ -28,6 +29,7 @@ lint: generated ## Check style, the API's definition and types
 	scripts/pnpm --silent --filter @apnk/contracts lint
 	node_modules/.bin/tsc
 	node_modules/.bin/tsc --project scripts
+	node_modules/.bin/tsc --project packages/console
 
 format: packages ## Format the code and the API's definition
 	node_modules/.bin/biome check --write
@@ -56,7 +58,7 @@ package: build ## Make the npm tarball, apnk-VERSION.tgz
 	@npm pack --loglevel=warn
 
 clean: ## Delete what was built; keep installed packages and any node's data
-	rm -rf dist packages/contracts/generated apnk-*.tgz node_modules/.bin/apnk node_modules/.cache/apnk
+	rm -rf dist packages/*/generated apnk-*.tgz node_modules/.bin/apnk node_modules/.cache/apnk
 	rm -rf packages/testkit/node_modules/.cache
 
 packages:

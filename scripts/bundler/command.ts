@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+import { consoleInputs } from "./console.ts";
 import { bundle } from "./esbuild.ts";
 import { thirdPartyLicences } from "./licences.ts";
 import { replaceFile } from "./output.ts";
@@ -26,7 +27,7 @@ async function buildDist(): Promise<void> {
   console.error(`Building ${COMMAND_LINK}`);
   const metafile = await bundle(ENTRY, DIST, { sourcesContent: false });
   const inputs = Object.keys(metafile.inputs);
-  replaceFile(LICENCES, thirdPartyLicences(inputs));
+  replaceFile(LICENCES, thirdPartyLicences([...inputs, ...consoleInputs()]));
   removeAllBut([...Object.keys(metafile.outputs), LICENCES]);
 
   const sources = inputs.filter((path) => !path.includes("node_modules/"));

@@ -23,14 +23,18 @@ export async function bundle(entry: string, folder: string, options: BuildOption
     ...options,
     metafile: true,
     write: false,
-  }).catch((error: unknown) => {
-    // esbuild has printed each error with its place.
-    throw error instanceof Error && "errors" in error ? new Error(`${entry} did not build.`) : error;
-  });
+  }).catch(explainFailure(entry));
   // The entry goes last, when all that it loads is in place.
   const isEntry = (path: string): number => Number(path.endsWith("/main.js"));
   for (const file of outputFiles.toSorted((left, right) => isEntry(left.path) - isEntry(right.path))) {
     replaceFile(file.path, file.contents);
   }
   return metafile;
+}
+
+/** esbuild has printed each error with its place, so one line is enough. */
+export function explainFailure(what: string): (error: unknown) => never {
+  return (error) => {
+    throw error instanceof Error && "errors" in error ? new Error(`${what} did not build.`) : error;
+  };
 }

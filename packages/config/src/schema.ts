@@ -37,6 +37,20 @@ const api = section({
   failedLoginSeconds: seconds(1, 86_400).default(300),
 });
 
+/** The host goes into the console's content security policy, so it is one plain name or IPv4 address. */
+const TILE_URL =
+  /^https?:\/\/[a-z\d][a-z\d.-]*(:\d+)?\/(?=.*\{z\})(?=.*\{x\})(?=.*\{-?y\})([^\s{}]|\{([zxyr]|-y)\})+$/i;
+
+const operatorConsole = section({
+  tiles: text()
+    .refine(
+      (source) => TILE_URL.test(source) && URL.canParse(source),
+      "must be a URL like https://tiles.example.org/{z}/{x}/{y}.png",
+    )
+    .optional(),
+  attribution: text().optional(),
+});
+
 const terminals = section({
   admit: oneOf("open", "registered").default("registered"),
 });
@@ -92,6 +106,7 @@ export const configSchema = section({
   address: nodeAddress.default(1),
   listen: listen.prefault({}),
   api: api.prefault({}),
+  console: operatorConsole.prefault({}),
   terminals: terminals.prefault({}),
   topology: topology.default("none"),
   replication: oneOf("one-way", "two-way").default("one-way"),

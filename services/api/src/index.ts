@@ -21,7 +21,9 @@ export async function startApi(context: ServiceContext, adminToken: string): Pro
     redis,
     log,
   });
-  const surface = { methods, gateway: createGateway(guards, monitor.metrics, log), tls, monitor, log };
+  const gateway = createGateway(guards, monitor.metrics, log);
+  const settings = { ...config.console, absentRoles: config.absentRoles };
+  const surface = { methods, gateway, tls, console: settings, monitor, log };
 
   const listeners: Listener[] = [];
   async function stop(): Promise<void> {

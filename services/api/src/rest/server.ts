@@ -5,6 +5,7 @@ import { listen, MONITOR_PATHS, type Monitor } from "@apnk/runtime";
 import { type FastifyError, type FastifyInstance, type FastifyReply, fastify } from "fastify";
 import { ClientLeft, forCaller, invalid } from "../calls/failures.ts";
 import type { Gateway } from "../calls/gateway.ts";
+import { addConsoleRoutes } from "../console/routes.ts";
 import {
   closeWithGrace,
   type Listener,
@@ -26,6 +27,7 @@ export async function startRest(at: Endpoint, surface: Surface): Promise<Listene
   const app = createApp(surface);
   addMonitorRoutes(app, monitor);
   addOpenApiRoute(app, methods);
+  addConsoleRoutes(app, surface.console);
   for (const method of methods) addMethodRoute(app, method, gateway);
 
   // Sockets are kept from their first byte: the server does not know one that is stuck in its TLS handshake.

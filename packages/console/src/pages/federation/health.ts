@@ -1,0 +1,26 @@
+import type * as v1 from "@apnk/contracts/v1";
+import type { Json } from "../../api/methods.ts";
+import type { Tone } from "../../ui/states.tsx";
+
+/** Order 285, annex 1: a record must be passed on within this time. */
+export const DELAY_LIMIT_SECONDS = 60;
+
+export const PEER_TONES: Record<v1.PeerState, Tone> = {
+  PEER_STATE_UNSPECIFIED: "plain",
+  PEER_STATE_UP: "good",
+  PEER_STATE_CONNECTING: "warn",
+  PEER_STATE_DOWN: "bad",
+  PEER_STATE_WAITING: "warn",
+};
+
+export function delayTone(lagSeconds: number): Tone {
+  if (lagSeconds > DELAY_LIMIT_SECONDS) return "bad";
+  return lagSeconds > DELAY_LIMIT_SECONDS / 2 ? "warn" : "good";
+}
+
+/** Packets that wait on all of a peer's links, from the highest priority to the lowest. */
+export function queuesOf({ links }: Json<v1.Peer>): number[] {
+  return [0, 1, 2, 3].map((priority) =>
+    links.reduce((sum, link) => sum + (link.queuedPackets[priority] ?? 0), 0),
+  );
+}
