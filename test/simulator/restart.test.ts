@@ -50,7 +50,7 @@ it("the demo has a track to show at once, and carries it on after a restart", as
     for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => (output += chunk));
     onTestFinished(() => void child.kill());
     await expect.poll(() => output).toContain("apnk track 101");
-    expect((await node.get("/api/v1/units")).units).toHaveLength(5);
+    expect((await node.get("/api/v1/units")).units).toHaveLength(61);
     const track = await node.positions(101);
     child.kill();
     expect(await ended).toEqual([0, null]);

@@ -14,7 +14,7 @@ program
   .description("run a whole node, with private NATS, Redis and PostgreSQL unless the config names others")
   .option("--config <file>", "the config; with none, the node listens on loopback and admits any terminal")
   .option("--data <directory>", "where the private servers keep their files", "apnk-data")
-  .option("--demo", "also drive a few simulated vehicles, and log only warnings")
+  .option("--demo", "also drive simulated vehicles, print a link into the console, and log only warnings")
   .action(async (options) => (await import("./commands/up.ts")).up(options));
 
 program

@@ -32,8 +32,8 @@ export async function up(options: UpOptions): Promise<void> {
       monitorAt: undefined,
     };
     const endpoints = await startRoles(plan, log, lifetime);
-    const demoUnitId = options.demo ? await startDemo(config, endpoints, log, lifetime) : undefined;
-    console.log(welcomeText({ config, endpoints, tokenFile: token.file, demoUnitId }));
+    const demo = options.demo ? await startDemo(plan, endpoints, log, lifetime) : undefined;
+    console.log(welcomeText({ config, endpoints, tokenFile: token.file, demo }));
   });
 }
 

@@ -6,8 +6,13 @@ export interface Welcome {
   config: Config;
   endpoints: Endpoints;
   tokenFile: string | undefined;
+  demo: Demo | undefined;
+}
+
+export interface Demo {
   /** A unit that has data to show, if there is one. */
-  demoUnitId: string | undefined;
+  unitId: string | undefined;
+  linkToken: string;
 }
 
 const LOOPBACK: Readonly<Record<string, string>> = { "0.0.0.0": "127.0.0.1", "::": "::1" };
@@ -18,8 +23,8 @@ export function reachable([endpoint]: Endpoint[] = []): Endpoint {
   return { host: LOOPBACK[endpoint.host] ?? endpoint.host, port: endpoint.port };
 }
 
-/** Where to connect and what to try next. It names the token's file, never the token. */
-export function welcomeText({ config, endpoints, tokenFile, demoUnitId }: Welcome): string {
+/** Where to connect and what to try next. It names the administrator's token's file, never that token. */
+export function welcomeText({ config, endpoints, tokenFile, demo }: Welcome): string {
   const apnk = commandName();
   const [egts, http, grpc] = [endpoints.egts, endpoints.http, endpoints.grpc]
     .map(reachable)
@@ -27,17 +32,20 @@ export function welcomeText({ config, endpoints, tokenFile, demoUnitId }: Welcom
   const admits = config.terminals.admit === "open" ? "any terminal" : "registered terminals";
   const token = tokenFile === undefined ? '"$APNK_ADMIN_TOKEN"' : `"$(cat ${quote(tokenFile)})"`;
   const [scheme, tls] = config.api.tls ? ["https", " APNK_TLS=1"] : ["http", ""];
-  const unit = demoUnitId ?? "UNIT";
-  const feed = demoUnitId === undefined ? [`  ${apnk} simulate --server ${egts}`] : [];
+  const unit = demo?.unitId ?? "UNIT";
+  const consoleUrl = `${scheme}://${http}/console/`;
+  const feed = demo?.unitId === undefined ? [`  ${apnk} simulate --server ${egts}`] : [];
 
   return [
     `apnk node ${config.address} is up. Ctrl-C stops it.`,
     "",
-    `  EGTS   ${endpoints.egts?.map(formatEndpoint).join(", ")} (admits ${admits})`,
-    `  REST   ${scheme}://${http}/api/v1`,
-    `  gRPC   ${grpc}`,
-    `  Token  ${tokenFile ?? "from APNK_ADMIN_TOKEN"}`,
+    `  Console  ${consoleUrl}`,
+    `  EGTS     ${endpoints.egts?.map(formatEndpoint).join(", ")} (admits ${admits})`,
+    `  REST     ${scheme}://${http}/api/v1`,
+    `  gRPC     ${grpc}`,
+    `  Token    ${tokenFile ?? "from APNK_ADMIN_TOKEN"}`,
     "",
+    ...(demo ? demoLink(consoleUrl, demo) : []),
     "Try this in another terminal:",
     "",
     `  export APNK_SERVER=${grpc} APNK_TOKEN=${token}${tls}`,
@@ -47,6 +55,16 @@ export function welcomeText({ config, endpoints, tokenFile, demoUnitId }: Welcom
     `  curl -H "Authorization: Bearer $APNK_TOKEN" ${scheme}://${http}/api/v1/units/${unit}/positions`,
     "",
   ].join("\n");
+}
+
+/** The token is in the fragment, which a browser sends to no server. */
+function demoLink(consoleUrl: string, { unitId = "", linkToken }: Demo): string[] {
+  return [
+    "Open the console, signed in for an hour:",
+    "",
+    `  ${consoleUrl}#/map/${unitId}?token=${linkToken}`,
+    "",
+  ];
 }
 
 /** As the user would type it: in a checkout, the command is not on the PATH. */
