@@ -2,6 +2,7 @@ import { Argument, Command, InvalidArgumentError, Option } from "commander";
 import { archive } from "./archive/archive.ts";
 import type { Benchmark, BenchSettings } from "./benchmark.ts";
 import { commands, runTerminals } from "./commands/commands.ts";
+import { consoleMap } from "./console/console.ts";
 import { ecall } from "./ecall/ecall.ts";
 import { federation, federationDrain, federationLive, federationPriority } from "./federation/federation.ts";
 import { frameLog } from "./frame-log/frame-log.ts";
@@ -19,6 +20,7 @@ const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   registry,
   "frame-log": frameLog,
   ecall,
+  console: consoleMap,
   federation,
   "federation-live": federationLive,
   "federation-drain": federationDrain,
