@@ -1,5 +1,5 @@
 import { type Parcel, ParcelFate, type ParcelResult, type TerminalLink } from "@apnk/contracts/bus";
-import { CommandType, type Priority, ResultCode } from "@apnk/egts";
+import { CommandType, type Priority, ResultCode, Service } from "@apnk/egts";
 import { type Link, type Outcome, packetOverheadBytes, type ReceivedPacket, subrecordsOf } from "@apnk/link";
 
 const RECORD_HEADER_BYTES = 7;
@@ -8,6 +8,9 @@ const ANSWER_TYPES: readonly number[] = [
   CommandType.messageConfirmation,
   CommandType.delivered,
 ];
+/** A unit's commands go one at a time, so only its latest answers can concern one that is on its way. */
+const REMEMBERED_ANSWERS = 16;
+const CONFIRMED: ParcelResult = { fate: ParcelFate.PARCEL_FATE_CONFIRMED, code: ResultCode.ok };
 
 interface Sending {
   parcel: Parcel;
@@ -20,6 +23,7 @@ export class Outbox {
   readonly #dateMs: () => number;
   readonly #openedAtMs: number;
   readonly #sendings = new Set<Sending>();
+  #answeredIds: number[] | undefined;
 
   constructor(link: Link, dateMs: () => number) {
     this.#link = link;
@@ -37,7 +41,12 @@ export class Outbox {
   }
 
   send(parcel: Parcel, done: Sending["done"], isWanted: () => boolean = () => true): void {
-    const { service, data, sendByMs } = parcel;
+    const { service, data, sendByMs, commandId } = parcel;
+    // After a break, the answer to the first sending races with the second.
+    if (commandId !== undefined && this.#answeredIds?.includes(commandId)) {
+      done(CONFIRMED);
+      return;
+    }
     const isDue = (): boolean => sendByMs === 0 || this.#dateMs() < sendByMs;
     if (!isDue() || data.length > this.terms.recordBytes) {
       done({ fate: isDue() ? ParcelFate.PARCEL_FATE_TOO_LARGE : ParcelFate.PARCEL_FATE_TOO_LATE, code: 0 });
@@ -56,13 +65,19 @@ export class Outbox {
 
   /** A terminal that answers a command has it, even if it never confirms the record. */
   hear(packet: ReceivedPacket): void {
-    if (this.#sendings.size === 0) return;
-    for (const subrecord of packet.records.flatMap((record) => subrecordsOf(packet, record) ?? [])) {
-      if (subrecord.kind !== "commandData" || !ANSWER_TYPES.includes(subrecord.commandType)) continue;
-      for (const sending of this.#sendings) {
-        if (sending.parcel.commandId !== subrecord.commandId) continue;
-        this.#finish(sending, { fate: ParcelFate.PARCEL_FATE_CONFIRMED, code: ResultCode.ok });
+    for (const record of packet.records) {
+      if (record.recipientService === Service.teledata) continue;
+      for (const subrecord of subrecordsOf(packet, record) ?? []) {
+        if (subrecord.kind === "commandData" && ANSWER_TYPES.includes(subrecord.commandType))
+          this.#takeAnswer(subrecord.commandId);
       }
+    }
+  }
+
+  #takeAnswer(commandId: number): void {
+    this.#answeredIds = [...(this.#answeredIds ?? []), commandId].slice(-REMEMBERED_ANSWERS);
+    for (const sending of this.#sendings) {
+      if (sending.parcel.commandId === commandId) this.#finish(sending, CONFIRMED);
     }
   }
 
