@@ -16,10 +16,11 @@ const options = program
   .description("Breaks two clustered nodes under load, and checks that nothing confirmed is lost.")
   .option("--seed <number>", "decides the faults", wholeNumber, randomInt(1, 1_000_000))
   .option("--faults <count>", "how many", wholeNumber, 102)
+  .option("--logs <folder>", "keep every process's log there, whatever the outcome")
   .option("--no-drills", "leave out the timed takeovers and the rolling restart")
   .option("--confirm-early", "run a copy of apnk that confirms before it commits; the check must fail")
   .parse()
-  .opts<{ seed: number; faults: number; drills: boolean; confirmEarly?: boolean }>();
+  .opts<{ seed: number; faults: number; drills: boolean; confirmEarly?: boolean; logs?: string }>();
 
 const { seed } = options;
 console.log(
@@ -27,6 +28,7 @@ console.log(
 );
 const directory = await mkdtemp(join(tmpdir(), "apnk-chaos-"));
 const hasSmallDisks = await canMountIn(directory);
+const logDirectory = options.logs ?? join(directory, "logs");
 process.exitCode = 1;
 try {
   const outcome = await runChaos({
@@ -36,7 +38,7 @@ try {
     hasDrills: options.drills,
     program: options.confirmEarly ? await buildHastyCommand(directory) : undefined,
     patienceMs: PATIENCE_MS,
-    logDirectory: join(directory, "logs"),
+    logDirectory,
     say: console.log,
   });
   console.log(describeOutcome(outcome).join("\n"));
@@ -44,7 +46,7 @@ try {
   if (outcome.violations.length === 0) process.exitCode = 0;
 } finally {
   if (process.exitCode === 0) await rm(directory, { recursive: true });
-  else console.log(`Seed ${seed}. Every process's log is in ${join(directory, "logs")}.`);
+  else console.log(`Seed ${seed}. Every process's log is in ${logDirectory}.`);
 }
 
 function wholeNumber(text: string): number {

@@ -32,15 +32,13 @@ export async function runStorm(
   say: (line: string) => void,
 ): Promise<DoneFault[]> {
   const turns = new Map<string, Promise<unknown>>();
-  const startedAtMs = Date.now();
 
   async function carryOut(fault: Fault, victim: Victim): Promise<DoneFault> {
     const { node, action, target, durationMs } = fault;
-    const seconds = (ms: number): string => (ms / 1000).toFixed(1);
     const whom = victim.name === "postgres" ? target : victim.name;
-    say(
-      `${seconds(Date.now() - startedAtMs).padStart(6)} s  node ${node}: ${action} ${whom}, ${seconds(durationMs)} s`,
-    );
+    // In UTC, as the logs are.
+    const time = new Date().toISOString().slice(11, 21);
+    say(`${time}  node ${node}: ${action} ${whom}, ${(durationMs / 1000).toFixed(1)} s`);
     const lift = await victim.strike(fault);
     await sleep(durationMs);
     const liftedAtMs = Date.now();
@@ -152,7 +150,12 @@ async function startPatiently(part: Breakable): Promise<void> {
 function breakable({ name, process }: Member): Breakable {
   return {
     name,
-    kill: () => process.kill(),
+    async kill() {
+      // The start that follows would hide a crash.
+      if (process.pid === undefined)
+        throw new Error(`${name} ended by itself:\n${process.output.slice(-2000)}`);
+      await process.kill();
+    },
     start: () => process.start(),
     freeze: () => process.signal("SIGSTOP"),
     thaw: () => process.signal("SIGCONT"),
