@@ -34,6 +34,7 @@ describe("a registration", () => {
       hasPassword: false,
       aliases: [],
       oid: 100,
+      group: "",
       firstSeenAt: expect.stringMatching(/^\d{4}-.*Z$/),
       online: false,
     });

@@ -1,6 +1,8 @@
 import { Argument, Command, InvalidArgumentError, Option } from "commander";
 import { archive } from "./archive/archive.ts";
 import type { Benchmark, BenchSettings } from "./benchmark.ts";
+import { filled, overload } from "./capacity/strain.ts";
+import { terminalCapacity } from "./capacity/terminals.ts";
 import { commands, runTerminals } from "./commands/commands.ts";
 import { consoleMap } from "./console/console.ts";
 import { ecall } from "./ecall/ecall.ts";
@@ -15,6 +17,9 @@ import { isWorker, serveWorker } from "./worker.ts";
 
 const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   ingest,
+  filled,
+  overload,
+  terminals: terminalCapacity,
   archive,
   commands,
   registry,
