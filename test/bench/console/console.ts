@@ -54,6 +54,7 @@ export async function consoleMap({ seconds, warmUp }: BenchSettings): Promise<vo
       for (let step = 0; step < Math.abs(zoomSteps); step++) await zoom.click();
       await sleep(warmUp * 1000);
       rows[view] = await measure(page, seconds);
+      [rows[`${view}, dragged`]] = await Promise.all([measure(page, seconds), drag(page, seconds)]);
     }
     console.table(rows);
     ending.abort();
@@ -85,8 +86,20 @@ async function measure(page: Page, seconds: number): Promise<object> {
     "frame ms, median": round(gapsMs[Math.floor(gapsMs.length / 2)]),
     "frame ms, 95%": round(gapsMs[Math.floor(gapsMs.length * 0.95)]),
     "paints a second": round(paints / seconds),
-    "main thread CPU ms a paint": round(cpuMs / paints),
+    "main thread CPU, %": round(cpuMs / seconds / 10),
   };
+}
+
+/** Round in a circle, so that the whole map is painted anew for each frame. */
+async function drag(page: Page, seconds: number): Promise<void> {
+  const [x, y] = [WINDOW.width * 0.6, WINDOW.height / 2];
+  await page.mouse.move(x, y);
+  await page.mouse.down();
+  for (let angle = 0, endMs = Date.now() + seconds * 1000; Date.now() < endMs; angle += 0.1) {
+    await page.mouse.move(x + 60 * Math.sin(angle), y + 60 * (1 - Math.cos(angle)));
+  }
+  await page.mouse.move(x, y);
+  await page.mouse.up();
 }
 
 /** As a platform sends them: each vehicle on a circle of its own, at 54 km/h. */

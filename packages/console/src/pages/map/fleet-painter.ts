@@ -7,7 +7,7 @@ import type { Theme } from "../../ui/theme.ts";
 import { type Cluster, gather } from "./clusters.ts";
 
 const LAST_CLUSTER_ZOOM = 9;
-/** With more than this in view, each is a dot, which costs a tenth of an arrow. */
+/** With more than this in view, each is a dot. */
 const MOST_ARROWS = 600;
 const MOST_LABELS = 120;
 const LONGEST_LABEL = 24;
@@ -57,8 +57,12 @@ export function paintFleet(
 
   const isSparse = singles.length + special.length <= MOST_LABELS;
   if (isSparse) paintTrails(context, view, [...singles, ...special], theme);
-  if (singles.length > MOST_ARROWS) paintDots(context, singles, theme);
-  else for (const marker of singles) paintVehicle(context, marker, theme[marker.status], theme, 1);
+  const isDense = singles.length > MOST_ARROWS;
+  if (isDense) paintDots(context, singles, theme);
+  else if (!isSparse) paintPlain(context, singles, theme);
+  else
+    for (const marker of singles)
+      paintMark(context, theme[marker.status], theme.surface, () => traceVehicle(context, marker, 1));
   for (const marker of special) paintSpecial(context, marker, theme);
   // An alarm's ring is wider than a cluster, so both show.
   for (const crowd of crowds) paintCrowd(context, crowd, theme);
@@ -68,7 +72,8 @@ export function paintFleet(
     Math.abs(screenX(motion.to, view) - x) + Math.abs(screenY(motion.to, view) - y) > 1;
   return {
     targets: [...special, ...crowds, ...singles],
-    isMoving: singles.some(isUnderWay) || special.some(isUnderWay),
+    // From so high that vehicles are dots, they move about a pixel between two updates.
+    isMoving: !isDense && (singles.some(isUnderWay) || special.some(isUnderWay)),
   };
 }
 
@@ -92,13 +97,29 @@ function alarmWithoutTrack({ alarm }: Member): Motion | undefined {
   return { position: alarm, timeMs: 0, from: to, to, startMs: 0, glideMs: 1, trail: [] };
 }
 
+/** On whole pixels, which need no blending. */
 function paintDots(context: CanvasRenderingContext2D, markers: Marker[], theme: Theme): void {
   for (const status of ["silent", "stopped", "moving"] as const) {
     context.fillStyle = theme[status];
     for (const marker of markers) {
       if (marker.status === status)
-        context.fillRect(marker.x - DOT_PX / 2, marker.y - DOT_PX / 2, DOT_PX, DOT_PX);
+        context.fillRect(
+          Math.round(marker.x) - DOT_PX / 2,
+          Math.round(marker.y) - DOT_PX / 2,
+          DOT_PX,
+          DOT_PX,
+        );
     }
+  }
+}
+
+/** Without rims, which cost more than the marks themselves. */
+function paintPlain(context: CanvasRenderingContext2D, markers: Marker[], theme: Theme): void {
+  for (const marker of markers) {
+    context.fillStyle = theme[marker.status];
+    context.beginPath();
+    traceVehicle(context, marker, 0.9);
+    context.fill();
   }
 }
 
@@ -115,18 +136,9 @@ function paintTrails(context: CanvasRenderingContext2D, view: View, markers: Mar
 }
 
 /** The shape tells moving from standing too, for those who cannot tell the colours apart. */
-function paintVehicle(
-  context: CanvasRenderingContext2D,
-  marker: Marker,
-  fill: string,
-  theme: Theme,
-  size: number,
-): void {
-  const { status, motion, x, y } = marker;
-  paintMark(context, fill, theme.surface, () => {
-    if (status === "moving") traceArrow(context, x, y, motion.position.course, size);
-    else traceDisc(context, x, y, 4.5 * size);
-  });
+function traceVehicle(path: CanvasPath, { status, motion, x, y }: Marker, size: number): void {
+  if (status === "moving") traceArrow(path, x, y, motion.position.course, size);
+  else traceDisc(path, x, y, 4.5 * size);
 }
 
 function paintSpecial(context: CanvasRenderingContext2D, marker: Marker, theme: Theme): void {
@@ -137,7 +149,7 @@ function paintSpecial(context: CanvasRenderingContext2D, marker: Marker, theme: 
   context.fill();
   context.globalAlpha = 1;
   context.stroke();
-  paintVehicle(context, marker, colour, theme, 1.25);
+  paintMark(context, colour, theme.surface, () => traceVehicle(context, marker, 1.25));
 }
 
 function paintCrowd(context: CanvasRenderingContext2D, { x, y, items }: Cluster<Marker>, theme: Theme): void {
