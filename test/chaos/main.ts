@@ -9,7 +9,7 @@ import { runChaos } from "./run.ts";
 import { buildHastyCommand } from "./sabotage.ts";
 import { allKinds, planFaults } from "./schedule.ts";
 
-const PATIENCE_MS = 90_000;
+const PATIENCE_MS = 180_000;
 
 const options = program
   .name("make chaos ARGS=")

@@ -1,11 +1,11 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
-import { rm, writeFile } from "node:fs/promises";
+import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 
-const MOUNT_AND_HOLD = 'mount -t tmpfs -o size=256m,mode=700 apnk "$1" && echo mounted && read -r _';
-const BALLAST_CHUNK = Buffer.alloc(1024 * 1024);
+const MEGABYTES = 256;
+const MOUNT_AND_HOLD = `mount -t tmpfs -o size=${MEGABYTES}m,mode=700 apnk "$1" && echo mounted && read -r _`;
 
 /** A small tmpfs in a mount namespace of its own. It is gone once this process and its users are. */
 export class SmallDisk {
@@ -30,12 +30,13 @@ export class SmallDisk {
     this.path = path;
   }
 
+  /** Another process writes, since this one carries all the cluster's traffic. */
   async fill(): Promise<void> {
-    await writeFile(join(this.path, "ballast"), endlessly(BALLAST_CHUNK)).catch(
-      (error: NodeJS.ErrnoException) => {
-        if (error.code !== "ENOSPC") throw error;
-      },
-    );
+    const args = ["if=/dev/zero", `of=${join(this.path, "ballast")}`, "bs=1M", `count=${MEGABYTES + 1}`];
+    const { stderr } = spawn("dd", args, { env: { ...process.env, LC_ALL: "C" } });
+    const complaint = await text(stderr);
+    if (!complaint.includes("No space left on device"))
+      throw new Error(`The disk did not fill: ${complaint}`);
   }
 
   async free(): Promise<void> {
@@ -45,8 +46,4 @@ export class SmallDisk {
   unmount(): void {
     this.#holder.stdin?.end();
   }
-}
-
-function* endlessly(chunk: Buffer): Generator<Buffer> {
-  for (;;) yield chunk;
 }
