@@ -1,9 +1,7 @@
 # The steps of a target depend on their order, also under `make -j`.
 .NOTPARALLEL:
-.PHONY: chaos cluster-tools
-.PHONY: simulation ecall-faults
-.PHONY: simulation fuzz alerts
-.PHONY: help setup build run federation test lint format bench package clean packages generated
+.PHONY: alerts bench build chaos clean cluster-tools ecall-faults federation format fuzz generated
+.PHONY: help lint package packages run setup simulation test test-long
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' Makefile
@@ -20,9 +18,13 @@ run: setup build ## Start a node with simulated vehicles, and print a link to it
 federation: setup build ## Start three nodes with roaming vehicles (ARGS: another folder of deploy/)
 	@exec scripts/federation deploy/$(or $(ARGS),roaming)
 
-test: setup cluster-tools build ## Run the tests (ARGS go to vitest, such as a path)
+test: setup cluster-tools build ## Run the tests (ARGS go to vitest, such as the path of any test)
 	@scripts/setup/browser
-	@node_modules/.bin/vitest run $(ARGS)
+	@node_modules/.bin/vitest run $(or $(ARGS),--project main)
+
+test-long: setup cluster-tools build ## Run the tests that break, restart or install things
+	@scripts/setup/browser
+	@node_modules/.bin/vitest run --project long
 
 lint: generated ## Check style, the API's definition and types
 	node_modules/.bin/biome check --error-on-warnings

@@ -191,6 +191,6 @@ describe("the size limit", () => {
     expect((await send("GET", `/api/v1/last-positions?unitIds=${unitIds}`)).body).toEqual({ positions: [] });
     expect((await callGrpc(node, "TeledataService/GetLastPositions", { unitIds })).status).toBe("OK");
     const { body } = await send("GET", `/api/v1/last-positions?unitIds=${unitIds},1`);
-    expect(body.message).toBe("unitIds has 10001 ids; the most is 10000");
+    expect(body.message).toBe("unitIds has 10001 items; the most is 10000");
   });
 });

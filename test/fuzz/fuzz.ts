@@ -42,5 +42,5 @@ export function fuzzRound(target: Target, seed: number): Round {
 
 /** Only a script can be given a time limit, so the work is called from one. */
 function runWithin(timeout: number, work: () => void): void {
-  runInNewContext("work()", { work }, { timeout });
+  runInNewContext("work()", { work }, { timeout, displayErrors: false });
 }

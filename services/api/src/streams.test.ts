@@ -64,6 +64,7 @@ beforeAll(async () => {
     methods,
     monitor,
     log: console,
+    console: {},
     gateway: createGateway(guards, monitor.metrics, console),
   };
   const anyPort = { host: "127.0.0.1", port: 0 };

@@ -1,7 +1,10 @@
-/** In the order they start; they stop in reverse. Terminals are let in last and seen out first. */
+/** In the order they start. The api answers health checks from the first, and terminals are let in last. */
 export const ROLES = ["api", "auth", "teledata", "command", "ecall", "dispatcher"] as const;
 
 export type Role = (typeof ROLES)[number];
+
+/** Callers go before those they call, so that the last answers and audit entries are stored. */
+export const STOP_ORDER: readonly Role[] = ["dispatcher", "api", "ecall", "command", "teledata", "auth"];
 
 export function checkRoles(names: string[]): Role[] {
   const unknown = names.find((name) => !ROLES.some((role) => role === name));

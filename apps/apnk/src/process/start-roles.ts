@@ -24,7 +24,7 @@ import {
 import { startTeledata } from "@apnk/teledata";
 import type { Lifetime } from "./lifetime.ts";
 import { Reloader } from "./reloader.ts";
-import type { Role } from "./roles.ts";
+import { type Role, STOP_ORDER } from "./roles.ts";
 
 export interface Plan {
   roles: readonly Role[];
@@ -56,10 +56,16 @@ export async function startRoles(plan: Plan, log: Log, lifetime: Lifetime): Prom
   const context = { ...(await connect(plan, monitor, log, lifetime)), onReload };
 
   const endpoints: Endpoints = {};
-  for (const role of plan.roles) {
-    const service = await starters[role]({ ...context, log: log.child({ service: role }) });
-    lifetime.onStop(() => service.stop());
-    Object.assign(endpoints, service.endpoints);
+  const running = new Map<Role, RunningService>();
+  try {
+    for (const role of plan.roles) {
+      const service = await starters[role]({ ...context, log: log.child({ service: role }) });
+      running.set(role, service);
+      Object.assign(endpoints, service.endpoints);
+    }
+  } finally {
+    // After the databases that they opened, so that they are stopped before those close.
+    for (const role of STOP_ORDER.toReversed()) lifetime.onStop(() => running.get(role)?.stop());
   }
 
   const reloading = reloader.listen(context.bus);
