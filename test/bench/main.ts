@@ -50,7 +50,7 @@ async function run(name: string, settings: BenchSettings): Promise<void> {
   try {
     await BENCHMARKS[name]?.(settings);
   } catch (error) {
-    console.error(`The ${name} benchmark failed: ${error instanceof Error ? error.message : error}`);
+    console.error(`The ${name} benchmark failed:`, error);
     process.exitCode = 1;
   }
 }

@@ -1,5 +1,6 @@
 import { fork } from "node:child_process";
 import { once } from "node:events";
+import { inspect } from "node:util";
 import type { Jobs } from "./main.ts";
 
 const WORKER_FLAG = "--as-worker";
@@ -26,7 +27,8 @@ export async function startWorker<Name extends keyof Jobs>(
   child.send({ name, args });
   const died = exited.then((): Reply[] => [{ failure: `the ${name} process ended early` }]);
   const [reply] = (await Promise.race([once(child, "message"), died])) as [Reply];
-  if ("value" in reply) return { value: reply.value as Awaited<ReturnType<Jobs[Name]>>, stop };
+  // A job without a result replies with nothing: JSON drops `undefined`.
+  if (!("failure" in reply)) return { value: reply.value as Awaited<ReturnType<Jobs[Name]>>, stop };
   await stop();
   throw new Error(reply.failure);
 }
@@ -41,7 +43,7 @@ export function serveWorker(jobs: Jobs): void {
     try {
       process.send?.({ value: await Reflect.apply(jobs[name], undefined, args) });
     } catch (error) {
-      process.send?.({ failure: error instanceof Error ? error.message : String(error) });
+      process.send?.({ failure: inspect(error) });
     }
   });
 }
