@@ -115,6 +115,8 @@ const OPEN = {
       {},
       metadata,
     );
+    // Until its first read, the grpc-js client takes in all that comes, so it would never stall.
+    call.read(0);
     const outcome = new Promise((resolve) => call.on("error", () => {}).on("status", resolve));
     await new Promise((resolve) => call.on("metadata", resolve).on("status", resolve));
     const read = async () => {
