@@ -26,11 +26,10 @@ interface Pick {
 export function timeUnitDay(archive: Archive, omitSensors: boolean): Promise<number> {
   return timeQueries(
     archive,
-    ({ unitId, from, to }) =>
-      ask(
-        archive,
-        `units/${unitId}/positions?pageSize=10000&from=${from}&to=${to}&omitSensors=${omitSensors}`,
-      ),
+    ({ unitId, from, to }, pageToken) => {
+      const choices = { pageSize: "10000", from, to, omitSensors: String(omitSensors), pageToken };
+      return ask(archive, `units/${unitId}/positions?${new URLSearchParams(choices)}`);
+    },
     (positions) => positions.length === POSITIONS_A_DAY,
   );
 }
@@ -39,19 +38,19 @@ export function timeUnitDay(archive: Archive, omitSensors: boolean): Promise<num
 export function timeAreaDay(archive: Archive): Promise<number> {
   return timeQueries(
     archive,
-    ({ unitId, from, to }) => {
+    ({ unitId, from, to }, pageToken) => {
       const { latitude, longitude } = new Vehicle(unitId).stateAt(Date.parse(from));
-      const body = JSON.stringify({ circle: { latitude, longitude, radiusM: 300 }, from, to });
+      const body = JSON.stringify({ circle: { latitude, longitude, radiusM: 300 }, from, to, pageToken });
       return ask(archive, "units-in-area", body);
     },
     (positions, { unitId }) => positions.some((position) => position.unitId === String(unitId)),
   );
 }
 
-/** The median time until the last byte of a reply, each time for another unit and day. */
+/** The median time that the pages of an answer take to arrive, each time for another unit and day. */
 async function timeQueries(
   { units, startMs }: Archive,
-  query: (pick: Pick) => Promise<Response>,
+  query: (pick: Pick, pageToken: string) => Promise<Response>,
   isRight: (positions: { unitId: string }[], pick: Pick) => boolean,
 ): Promise<number> {
   const random = seededRandom(units);
@@ -60,13 +59,29 @@ async function timeQueries(
     const dayMs = startMs + Math.floor(random() * DAYS) * DAY_MS;
     const [from, to] = [new Date(dayMs).toISOString(), new Date(dayMs + DAY_MS - 1).toISOString()];
     const pick = { unitId: 1 + Math.floor(random() * units), from, to };
-    const startedMs = performance.now();
-    const body = await (await query(pick)).arrayBuffer();
-    timesMs.push(performance.now() - startedMs);
-    const { positions } = JSON.parse(Buffer.from(body).toString());
+    const { positions, elapsedMs } = await readPages((pageToken) => query(pick, pageToken));
+    timesMs.push(elapsedMs);
     if (!isRight(positions, pick)) throw new Error(`a wrong answer for unit ${pick.unitId} from ${from}`);
   }
   return median(timesMs.slice(WARM_UP_QUERIES));
+}
+
+/** The client's own parsing is left out of the time. */
+async function readPages(
+  query: (pageToken: string) => Promise<Response>,
+): Promise<{ positions: { unitId: string }[]; elapsedMs: number }> {
+  const positions: { unitId: string }[] = [];
+  let elapsedMs = 0;
+  let pageToken = "";
+  do {
+    const startedMs = performance.now();
+    const body = await (await query(pageToken)).arrayBuffer();
+    elapsedMs += performance.now() - startedMs;
+    const page = JSON.parse(Buffer.from(body).toString());
+    positions.push(...page.positions);
+    pageToken = page.nextPageToken;
+  } while (pageToken);
+  return { positions, elapsedMs };
 }
 
 export interface ExportFigures {
