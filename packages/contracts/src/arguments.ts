@@ -1,4 +1,4 @@
-import { ServiceError } from "./service-error.ts";
+import { invalid } from "./service-error.ts";
 
 const DEFAULT_PAGE_SIZE = 1000;
 export const MAX_PAGE_SIZE = 10_000;
@@ -13,12 +13,12 @@ export function isUnitId(text: string): boolean {
 export function checkUnitId(text: string): string {
   if (isUnitId(text)) return text;
   const shown = JSON.stringify(text.slice(0, 40));
-  throw new ServiceError("INVALID_ARGUMENT", `${shown} is not a unit id, which is 1 to 20 decimal digits`);
+  throw invalid(`${shown} is not a unit id, which is 1 to 20 decimal digits`);
 }
 
 export function checkPageSize(pageSize: number): number {
   if (pageSize <= MAX_PAGE_SIZE) return pageSize || DEFAULT_PAGE_SIZE;
-  throw new ServiceError("INVALID_ARGUMENT", `pageSize is ${pageSize}; the most is ${MAX_PAGE_SIZE}`);
+  throw invalid(`pageSize is ${pageSize}; the most is ${MAX_PAGE_SIZE}`);
 }
 
 /** Gives the parts of a page token, which `shape` captures. An empty token means the first page. */
@@ -26,7 +26,7 @@ export function readPageToken(token: string, shape: RegExp): string[] | undefine
   if (token === "") return undefined;
   const match = shape.exec(Buffer.from(token, "base64url").toString());
   if (match) return match.slice(1);
-  throw new ServiceError("INVALID_ARGUMENT", "pageToken is not one that this method gave out");
+  throw invalid("pageToken is not one that this method gave out");
 }
 
 export function writePageToken(key: string): string {

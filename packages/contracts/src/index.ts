@@ -24,6 +24,6 @@ export type {
   ResponseOf,
   ServiceDefinition,
 } from "./service.ts";
-export { isUnavailable, ServiceError, STATUSES, type Status } from "./service-error.ts";
+export { invalid, isUnavailable, ServiceError, STATUSES, type Status } from "./service-error.ts";
 export { parseTime } from "./time.ts";
 export { BUILT_IN_ADMIN, digestOfToken, ISSUED_TOKEN_PREFIX, isSendableToken } from "./token.ts";

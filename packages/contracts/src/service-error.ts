@@ -24,6 +24,10 @@ export class ServiceError extends Error {
   }
 }
 
+export function invalid(message: string): ServiceError {
+  return new ServiceError("INVALID_ARGUMENT", message);
+}
+
 export function isUnavailable(error: unknown): boolean {
   return error instanceof ServiceError && error.status === "UNAVAILABLE";
 }

@@ -30,10 +30,6 @@ export class TooLarge extends ServiceError {
   }
 }
 
-export function invalid(message: string): ServiceError {
-  return new ServiceError("INVALID_ARGUMENT", message);
-}
-
 /** How a failed call shows in the metrics and the audit log. */
 export function outcomeOf(error: unknown): Status | "CANCELLED" {
   if (error instanceof ClientLeft) return "CANCELLED";

@@ -1,4 +1,4 @@
-import { type MessageCodec, parseTime } from "@apnk/contracts";
+import { invalid, type MessageCodec, parseTime } from "@apnk/contracts";
 import { describeMessage } from "@apnk/contracts/json";
 import {
   type DescField,
@@ -9,7 +9,6 @@ import {
   ScalarType,
   toBinary,
 } from "@bufbuild/protobuf";
-import { invalid } from "./failures.ts";
 
 // A refusal names the field and what it takes. It never quotes the value, which may be a password.
 

@@ -3,6 +3,7 @@ import {
   type Caller,
   type ConnectionFilter,
   checkUnitId,
+  invalid,
   isScoped,
   isUnavailable,
   maySee,
@@ -22,7 +23,7 @@ export async function readFilter(
   backend: Backend,
 ): Promise<ConnectionFilter> {
   if (!CONNECTION_ID.test(connectionId)) {
-    throw new ServiceError("INVALID_ARGUMENT", "connectionId is not the id of a connection");
+    throw invalid("connectionId is not the id of a connection");
   }
   return {
     address: address && spellAddress(address),
@@ -35,7 +36,7 @@ export async function readFilter(
 
 function spellAddress(address: string): string {
   const version = isIP(address);
-  if (version === 0) throw new ServiceError("INVALID_ARGUMENT", "address is an IP address, without a port");
+  if (version === 0) throw invalid("address is an IP address, without a port");
   return new SocketAddress({ address, family: version === 4 ? "ipv4" : "ipv6" }).address.replace(
     /^::ffff:/,
     "",

@@ -3,6 +3,7 @@ import {
   type Caller,
   type ConnectionFilter,
   Events,
+  invalid,
   isScoped,
   MAX_WATCHES,
   ServiceError,
@@ -53,10 +54,7 @@ export class Tails {
       );
     }
     if (!(unitId || connectionId || address || noLogin) && peer === undefined) {
-      throw new ServiceError(
-        "INVALID_ARGUMENT",
-        "give a unitId, connectionId, address, peer or noLogin to watch",
-      );
+      throw invalid("give a unitId, connectionId, address, peer or noLogin to watch");
     }
     if (this.#count >= MAX_WATCHES) {
       throw new ServiceError("UNAVAILABLE", `${MAX_WATCHES} frame logs are open, which is the most`);

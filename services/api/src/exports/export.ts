@@ -1,4 +1,4 @@
-import { type Caller, type Handlers, ServiceError } from "@apnk/contracts";
+import { type Caller, type Handlers, invalid, ServiceError } from "@apnk/contracts";
 import {
   type ExportPositionsRequest,
   FileChunk,
@@ -6,7 +6,6 @@ import {
   type UnitServiceDefinition,
 } from "@apnk/contracts/v1";
 import { CSV_TYPE, writeCsv, writeXlsx, XLSX_TYPE } from "@apnk/tables";
-import { invalid } from "../calls/failures.ts";
 import { writeGeoJson } from "./geojson.ts";
 import { writeGpx, writeKml } from "./maps.ts";
 import { tableOf } from "./table.ts";

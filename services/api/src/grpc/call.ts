@@ -1,8 +1,8 @@
-import type { ServiceError } from "@apnk/contracts";
+import { invalid, type ServiceError } from "@apnk/contracts";
 import { describeMessage } from "@apnk/contracts/json";
 import { fromBinary, type JsonValue, toJson } from "@bufbuild/protobuf";
 import { type handleBidiStreamingCall, Metadata, type ServerDuplexStream } from "@grpc/grpc-js";
-import { ClientLeft, CODES, invalid, TooLarge } from "../calls/failures.ts";
+import { ClientLeft, CODES, TooLarge } from "../calls/failures.ts";
 import { requestFromJson } from "../calls/fields.ts";
 import type { Gateway } from "../calls/gateway.ts";
 import { write } from "../calls/write.ts";

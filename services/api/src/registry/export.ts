@@ -1,4 +1,4 @@
-import { ServiceError } from "@apnk/contracts";
+import { invalid } from "@apnk/contracts";
 import type {
   ExportVehiclesRequest,
   FileChunk,
@@ -39,8 +39,7 @@ export async function* exportVehicles(
   list: ListVehicles,
 ): AsyncGenerator<FileChunk> {
   const format = request.format.toLowerCase() || "csv";
-  if (format !== "csv" && format !== "xlsx")
-    throw new ServiceError("INVALID_ARGUMENT", "format is csv or xlsx");
+  if (format !== "csv" && format !== "xlsx") throw invalid("format is csv or xlsx");
   const { write, contentType, cellOf } = FORMATS[format];
   const pageAt = (pageToken: string): Promise<ListVehiclesResponse> =>
     list({ group: request.group, pageSize: PAGE_SIZE, pageToken });

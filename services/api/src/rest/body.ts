@@ -1,7 +1,8 @@
 import type { IncomingMessage } from "node:http";
 import { finished } from "node:stream";
+import { invalid } from "@apnk/contracts";
 import type { JsonValue } from "@bufbuild/protobuf";
-import { invalid, TooLarge } from "../calls/failures.ts";
+import { TooLarge } from "../calls/failures.ts";
 import { MAX_REQUEST_BYTES } from "../listener.ts";
 
 /** Whatever its Content-Type, since curl calls everything a form. No body at all is an empty message. */

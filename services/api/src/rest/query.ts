@@ -1,3 +1,4 @@
+import { invalid } from "@apnk/contracts";
 import {
   type DescField,
   type DescMessage,
@@ -5,7 +6,6 @@ import {
   type JsonValue,
   ScalarType,
 } from "@bufbuild/protobuf";
-import { invalid } from "../calls/failures.ts";
 import { isTime, requireField } from "../calls/fields.ts";
 
 /** Gives query parameters the shape that they would have in a body. An empty one counts as left out. */

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from "node:http";
+import { invalid } from "@apnk/contracts";
 import { describeMessage } from "@apnk/contracts/json";
-import { invalid } from "../calls/failures.ts";
 import { requestFromJson } from "../calls/fields.ts";
 import type { ApiMethod } from "../methods/method.ts";
 import { readBody, readJsonBody } from "./body.ts";

@@ -1,9 +1,9 @@
 import type { Endpoint } from "@apnk/config";
-import { ServiceError } from "@apnk/contracts";
+import { invalid, ServiceError } from "@apnk/contracts";
 import { loadSources } from "@apnk/contracts/sources";
 import { listen, MONITOR_PATHS, type Monitor } from "@apnk/runtime";
 import { type FastifyError, type FastifyInstance, type FastifyReply, fastify } from "fastify";
-import { ClientLeft, forCaller, invalid } from "../calls/failures.ts";
+import { ClientLeft, forCaller } from "../calls/failures.ts";
 import type { Gateway } from "../calls/gateway.ts";
 import { addConsoleRoutes } from "../console/routes.ts";
 import {

@@ -1,4 +1,4 @@
-import { BUILT_IN_ADMIN, type Caller, ServiceError, THE_NODE } from "@apnk/contracts";
+import { BUILT_IN_ADMIN, type Caller, invalid, THE_NODE } from "@apnk/contracts";
 import { type CreateTokenRequest, Role, Token } from "@apnk/contracts/v1";
 
 const NAME = /^[\p{L}\d][\p{L}\d._@-]{0,63}$/u;
@@ -8,14 +8,10 @@ const MAX_GROUPS = 100;
 const YEAR_MS = 365 * 86_400_000;
 const MAX_LIFETIME_MS = 3653 * 86_400_000;
 
-function refuse(message: string): never {
-  throw new ServiceError("INVALID_ARGUMENT", message);
-}
-
 export function checkTokenName(name: string): string {
   if (!NAME.test(name))
-    refuse("name must be 1 to 64 letters, digits and . _ @ -, and start with a letter or digit");
-  if (RESERVED_NAMES.includes(name.toLowerCase())) refuse(`the name ${name} is the node's own`);
+    throw invalid("name must be 1 to 64 letters, digits and . _ @ -, and start with a letter or digit");
+  if (RESERVED_NAMES.includes(name.toLowerCase())) throw invalid(`the name ${name} is the node's own`);
   return name;
 }
 
@@ -24,12 +20,13 @@ export function newToken(request: CreateTokenRequest, creator: Caller, nowMs: nu
   const groups = [...new Set(request.groups)];
   checkTokenName(name);
   if (role === Role.ROLE_UNSPECIFIED)
-    refuse(`role must be one of ${Object.values(Role).slice(1).join(", ")}`);
-  if (groups.length > MAX_GROUPS) refuse(`groups has ${groups.length} names; the most is ${MAX_GROUPS}`);
+    throw invalid(`role must be one of ${Object.values(Role).slice(1).join(", ")}`);
+  if (groups.length > MAX_GROUPS)
+    throw invalid(`groups has ${groups.length} names; the most is ${MAX_GROUPS}`);
   if (!groups.every((group) => GROUP.test(group))) {
-    refuse("each of groups must be 1 to 100 characters, with no control characters");
+    throw invalid("each of groups must be 1 to 100 characters, with no control characters");
   }
-  if (expiresAt.getTime() <= nowMs) refuse("expiresAt has passed");
-  if (expiresAt.getTime() > nowMs + MAX_LIFETIME_MS) refuse("expiresAt is more than ten years away");
+  if (expiresAt.getTime() <= nowMs) throw invalid("expiresAt has passed");
+  if (expiresAt.getTime() > nowMs + MAX_LIFETIME_MS) throw invalid("expiresAt is more than ten years away");
   return Token.fromPartial({ name, role, groups, expiresAt, createdBy: creator.name });
 }

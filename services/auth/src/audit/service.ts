@@ -1,11 +1,4 @@
-import {
-  checkPageSize,
-  checkUnitId,
-  cutPage,
-  type Handlers,
-  readPageToken,
-  ServiceError,
-} from "@apnk/contracts";
+import { checkPageSize, checkUnitId, cutPage, type Handlers, invalid, readPageToken } from "@apnk/contracts";
 import type { AuditServiceDefinition, ListAuditEntriesRequest } from "@apnk/contracts/v1";
 import type { Queryable } from "@apnk/runtime";
 import { type Place, selectEntries } from "./storage.ts";
@@ -23,10 +16,10 @@ export function auditService(database: Queryable): Handlers<AuditServiceDefiniti
 }
 
 function checkFilter({ from, to, unitId, tokenName, method }: ListAuditEntriesRequest): void {
-  if (from && to && from > to) throw new ServiceError("INVALID_ARGUMENT", "from is later than to");
+  if (from && to && from > to) throw invalid("from is later than to");
   if (unitId !== "") checkUnitId(unitId);
   if (/\p{Cc}/u.test(tokenName + method)) {
-    throw new ServiceError("INVALID_ARGUMENT", "tokenName and method take no control characters");
+    throw invalid("tokenName and method take no control characters");
   }
 }
 

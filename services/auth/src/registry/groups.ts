@@ -1,5 +1,5 @@
 import type { Config } from "@apnk/config";
-import { type Handlers, isScoped, ServiceError } from "@apnk/contracts";
+import { type Handlers, invalid, isScoped, ServiceError } from "@apnk/contracts";
 import type { RegistryChanged, TokensChanged } from "@apnk/contracts/bus";
 import type { Group, GroupServiceDefinition } from "@apnk/contracts/v1";
 import type { Database, Queryable } from "@apnk/runtime";
@@ -91,10 +91,7 @@ function refusal(message: string): ServiceError {
 function checkNewName(name: string): string {
   const reading = readField("group", name);
   if ("value" in reading && reading.value !== "") return reading.value;
-  throw new ServiceError(
-    "INVALID_ARGUMENT",
-    `the name ${"problem" in reading ? reading.problem : "is empty"}`,
-  );
+  throw invalid(`the name ${"problem" in reading ? reading.problem : "is empty"}`);
 }
 
 async function requireGroup(database: Queryable, name: string): Promise<Group> {

@@ -1,4 +1,4 @@
-import { checkUnitId, ServiceError } from "@apnk/contracts";
+import { checkUnitId, invalid, ServiceError } from "@apnk/contracts";
 import type { RegisterUnitRequest } from "@apnk/contracts/v1";
 import { encodeCp1251 } from "@apnk/egts";
 import type { KnownUnit } from "../admission/policy.ts";
@@ -11,10 +11,6 @@ const MAX_GROUP_LENGTH = 100;
 const MAX_PASSWORD_LENGTH = 32;
 const MAX_ALIASES = 16;
 const CONTROL_CHARACTER = /\p{Cc}/u;
-
-function invalid(message: string): ServiceError {
-  return new ServiceError("INVALID_ARGUMENT", message);
-}
 
 function isCp1251(text: string): boolean {
   try {

@@ -1,4 +1,4 @@
-import { type Caller, ServiceError } from "@apnk/contracts";
+import { type Caller, invalid, ServiceError } from "@apnk/contracts";
 import { ImportReport, type ImportVehiclesRequest, type RowError } from "@apnk/contracts/v1";
 import { columnName, TableError } from "@apnk/tables";
 import type { Batch, Outcome } from "./apply.ts";
@@ -54,7 +54,7 @@ async function readFile({ file, sheet }: ImportVehiclesRequest): Promise<Vehicle
   try {
     return await readVehicleFile(file, sheet);
   } catch (error) {
-    throw error instanceof TableError ? new ServiceError("INVALID_ARGUMENT", error.message) : error;
+    throw error instanceof TableError ? invalid(error.message) : error;
   }
 }
 

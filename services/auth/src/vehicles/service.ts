@@ -3,6 +3,7 @@ import {
   checkPageSize,
   cutPage,
   type Handlers,
+  invalid,
   isScoped,
   maySee,
   normalisePhone,
@@ -85,10 +86,6 @@ export function vehicleService(
       return { matches: matches.slice(0, MAX_MATCHES), truncated: matches.length > MAX_MATCHES };
     },
   };
-}
-
-function invalid(message: string): ServiceError {
-  return new ServiceError("INVALID_ARGUMENT", message);
 }
 
 /** Undefined is every group. */

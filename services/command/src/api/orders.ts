@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { CommandError, compose, composeHeader, Expiry, summarise } from "@apnk/commands";
-import { type Caller, ServiceError } from "@apnk/contracts";
+import { type Caller, invalid } from "@apnk/contracts";
 import type { SendCommandRequest, SendFileRequest } from "@apnk/contracts/v1";
 import type { Channel, Draft } from "../queue/entry.ts";
 import { encodeCommand } from "../queue/wire.ts";
@@ -56,7 +56,7 @@ export function keyOf(
 ): Key | undefined {
   if (key === "") return undefined;
   if (key.length > MAX_KEY_LENGTH)
-    throw new ServiceError("INVALID_ARGUMENT", `idempotencyKey must be at most ${MAX_KEY_LENGTH} characters`);
+    throw invalid(`idempotencyKey must be at most ${MAX_KEY_LENGTH} characters`);
   return {
     key: JSON.stringify([caller.name, key]),
     digest: createHash("sha256").update(method).update(request()).digest("base64"),
@@ -65,21 +65,18 @@ export function keyOf(
 
 function channelOf(name: string): Channel | undefined {
   if (name === "" || name === "link" || name === "sms") return name || undefined;
-  throw new ServiceError("INVALID_ARGUMENT", "channel must be link or sms");
+  throw invalid("channel must be link or sms");
 }
 
 function lifetimeOf(seconds: number): number {
   if (seconds >= LEAST_EXPIRY_SECONDS && seconds <= Expiry.longest) return Math.round(seconds * 1000);
-  throw new ServiceError(
-    "INVALID_ARGUMENT",
-    `expiresInSeconds must be from ${LEAST_EXPIRY_SECONDS} to ${Expiry.longest}`,
-  );
+  throw invalid(`expiresInSeconds must be from ${LEAST_EXPIRY_SECONDS} to ${Expiry.longest}`);
 }
 
 function checked<Result>(work: () => Result): Result {
   try {
     return work();
   } catch (error) {
-    throw error instanceof CommandError ? new ServiceError("INVALID_ARGUMENT", error.message) : error;
+    throw error instanceof CommandError ? invalid(error.message) : error;
   }
 }

@@ -1,4 +1,4 @@
-import { type Caller, checkPageSize, cutPage, readPageToken, ServiceError } from "@apnk/contracts";
+import { type Caller, checkPageSize, cutPage, invalid, readPageToken, ServiceError } from "@apnk/contracts";
 import type { ListChangesResponse } from "@apnk/contracts/bus";
 import {
   type CommandBatch,
@@ -72,8 +72,7 @@ export class Reader {
   }
 
   async changes(request: WatchCommandsRequest, caller: Caller): Promise<ListChangesResponse> {
-    if (!/^\d{0,18}$/.test(request.cursor))
-      throw new ServiceError("INVALID_ARGUMENT", "cursor is not one that this method gave out");
+    if (!/^\d{0,18}$/.test(request.cursor)) throw invalid("cursor is not one that this method gave out");
     const filter = await this.#filterOf([...COMMAND_KINDS, "incoming"], request, caller);
     // Read first, so that whatever the filter passes over up to here need not be looked at again.
     const latest = await selectLatestVersion(this.#database);

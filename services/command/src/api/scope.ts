@@ -1,4 +1,12 @@
-import { type Caller, checkUnitId, isScoped, type Methods, maySee, ServiceError } from "@apnk/contracts";
+import {
+  type Caller,
+  checkUnitId,
+  invalid,
+  isScoped,
+  type Methods,
+  maySee,
+  ServiceError,
+} from "@apnk/contracts";
 import type { DirectoryServiceDefinition } from "@apnk/contracts/bus";
 
 const MAX_BATCH_UNITS = 10_000;
@@ -31,8 +39,7 @@ export class Scope {
     { group, unitIds }: { group: string; unitIds: string[] },
     caller: Caller,
   ): Promise<string[]> {
-    if (group === "" && unitIds.length === 0)
-      throw new ServiceError("INVALID_ARGUMENT", "give a group or unitIds");
+    if (group === "" && unitIds.length === 0) throw invalid("give a group or unitIds");
     checkCount(unitIds.length);
     const members = group === "" ? [] : await this.#membersOf(group, caller);
     const recipients = [...new Set([...members, ...(await this.resolve(unitIds, caller))])];
@@ -61,8 +68,5 @@ export class Scope {
 
 function checkCount(count: number): void {
   if (count > MAX_BATCH_UNITS)
-    throw new ServiceError(
-      "INVALID_ARGUMENT",
-      `that is ${count} units; the most in a batch is ${MAX_BATCH_UNITS}`,
-    );
+    throw invalid(`that is ${count} units; the most in a batch is ${MAX_BATCH_UNITS}`);
 }

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { type Handlers, MAX_PAGE_SIZE, ServiceError } from "@apnk/contracts";
+import { type Handlers, invalid, MAX_PAGE_SIZE, ServiceError } from "@apnk/contracts";
 import {
   type CommandServiceDefinition,
   SendBatchRequest,
@@ -113,19 +113,15 @@ export function commandService({
 
     async sendBatch(request, caller) {
       const { command } = request;
-      if (!command) throw new ServiceError("INVALID_ARGUMENT", "give the command");
-      if (command.unitId)
-        throw new ServiceError("INVALID_ARGUMENT", "a batch takes unitIds, not command.unitId");
+      if (!command) throw invalid("give the command");
+      if (command.unitId) throw invalid("a batch takes unitIds, not command.unitId");
       const order = orderOfCommand(command, caller);
       const key = keyOf(caller, command.idempotencyKey, "batch", () =>
         SendBatchRequest.encode(request).finish(),
       );
       const unitIds = await scope.recipients(request, caller);
       if (((order.draft.data?.length ?? 0) / 2) * unitIds.length > MAX_BATCH_BYTES)
-        throw new ServiceError(
-          "INVALID_ARGUMENT",
-          `a batch's commands may take ${MAX_BATCH_BYTES} bytes in all`,
-        );
+        throw invalid(`a batch's commands may take ${MAX_BATCH_BYTES} bytes in all`);
       return reader.batch(await enqueueBatch(randomUUID(), order, unitIds, key), caller);
     },
 

@@ -1,4 +1,4 @@
-import { normalisePhone, ServiceError } from "@apnk/contracts";
+import { invalid, normalisePhone, ServiceError } from "@apnk/contracts";
 import { EcallEventKind, EcallVerdict, type ReviewEcallRequest } from "@apnk/contracts/v1";
 import { type Call, type Details, note } from "../call/call.ts";
 import { factsOf } from "../call/facts.ts";
@@ -16,8 +16,7 @@ export function review(call: Call, request: ReviewEcallRequest, act: Act): void 
   const details = Object.entries(detailsOf(request));
   const notes = checkText("notes", request.notes, 1000);
   const hasVerdict = request.verdict !== EcallVerdict.ECALL_VERDICT_UNSPECIFIED;
-  if (!hasVerdict && details.length === 0 && !notes)
-    throw new ServiceError("INVALID_ARGUMENT", "give a verdict, a detail or notes");
+  if (!hasVerdict && details.length === 0 && !notes) throw invalid("give a verdict, a detail or notes");
   if (call.route?.kind === "node") throw refusal(call, `is for node ${call.route.to} to handle`);
 
   const entry = { timeMs: act.nowMs, by: act.by };
@@ -113,7 +112,7 @@ function detailsOf(request: ReviewEcallRequest): Details {
 
 function checkCount(field: string, count: number | undefined, most: number): number | undefined {
   if (count === undefined || (count >= -1 && count <= most)) return count;
-  throw new ServiceError("INVALID_ARGUMENT", `${field} must be from 0 to ${most}, or -1 for unknown`);
+  throw invalid(`${field} must be from 0 to ${most}, or -1 for unknown`);
 }
 
 function checkShape(
@@ -123,10 +122,10 @@ function checkShape(
   expected: string,
 ): string | undefined {
   if (!text || shape.test(text)) return text;
-  throw new ServiceError("INVALID_ARGUMENT", `${field} must be ${expected}`);
+  throw invalid(`${field} must be ${expected}`);
 }
 
 function checkText(field: string, text: string | undefined, length: number): string | undefined {
   if (text === undefined || [...text].length <= length) return text?.trim();
-  throw new ServiceError("INVALID_ARGUMENT", `${field} must be at most ${length} characters`);
+  throw invalid(`${field} must be at most ${length} characters`);
 }

@@ -4,6 +4,7 @@ import {
   checkUnitId,
   cutPage,
   type Handlers,
+  invalid,
   isScoped,
   readPageToken,
   ServiceError,
@@ -44,11 +45,7 @@ export function ecallService(dependencies: DeskDependencies): Handlers<EcallServ
   const { database, ledger, registry, policy } = dependencies;
 
   async function find(id: string, caller: Caller): Promise<StoredCall> {
-    if (!/^\d{6,18}$/.test(id))
-      throw new ServiceError(
-        "INVALID_ARGUMENT",
-        "id must be a card's id or short id, which are 6 to 18 digits",
-      );
+    if (!/^\d{6,18}$/.test(id)) throw invalid("id must be a card's id or short id, which are 6 to 18 digits");
     const stored = await selectCall(database, id, await scopeOf(caller, registry));
     if (!stored) throw new ServiceError("NOT_FOUND", `there is no emergency call ${id}`);
     return stored;
@@ -63,7 +60,7 @@ export function ecallService(dependencies: DeskDependencies): Handlers<EcallServ
   return {
     async listEcalls(request, caller) {
       const { from, to } = request;
-      if (from && to && from > to) throw new ServiceError("INVALID_ARGUMENT", "from is after to");
+      if (from && to && from > to) throw invalid("from is after to");
       if (request.unitId !== "") checkUnitId(request.unitId);
       const pageSize = Math.min(checkPageSize(request.pageSize || DEFAULT_PAGE_SIZE), MAX_PAGE_SIZE);
       const [before] = readPageToken(request.pageToken, PAGE_TOKEN) ?? [];
@@ -92,10 +89,7 @@ export function changeService({
   return {
     async listEcallChanges({ afterRevision }, caller) {
       if (afterRevision !== undefined && !(Number.isSafeInteger(afterRevision) && afterRevision >= 0)) {
-        throw new ServiceError(
-          "INVALID_ARGUMENT",
-          "afterRevision must be the revision of a list or of a call",
-        );
+        throw invalid("afterRevision must be the revision of a list or of a call");
       }
       const latest = await selectRevision(database);
       if (afterRevision === undefined || afterRevision >= latest) return { ecalls: [], revision: latest };

@@ -1,4 +1,4 @@
-import { ServiceError } from "@apnk/contracts";
+import { invalid } from "@apnk/contracts";
 import type { Box, Circle, Coordinates, ListUnitsInAreaRequest } from "@apnk/contracts/v1";
 
 const EARTH_RADIUS_M = 6_371_008.8;
@@ -119,8 +119,4 @@ function wrap(longitude: number): number {
 function checkCoordinates(name: string, { latitude, longitude }: Coordinates): void {
   if (!(Math.abs(latitude) <= 90)) throw invalid(`${name} has a latitude that is not from -90 to 90`);
   if (!(Math.abs(longitude) <= 180)) throw invalid(`${name} has a longitude that is not from -180 to 180`);
-}
-
-function invalid(message: string): ServiceError {
-  return new ServiceError("INVALID_ARGUMENT", message);
 }
