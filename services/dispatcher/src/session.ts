@@ -110,8 +110,8 @@ export class Session implements ConnectionHandler, LoginHost {
     else if (nowMs > this.#homeCheckAtMs) this.#checkWithHome().catch((error) => this.connection.fail(error));
   }
 
-  onClosed(_reason: CloseReason, text: string): void {
-    if (this.#peerLink) this.#context.peers.noteError(this.#peerLink, text);
+  onClosed(reason: CloseReason, text: string): void {
+    if (this.#peerLink) this.#context.peers.noteError(this.#peerLink, { reason, text });
     this.#login.abandon();
     this.#become(ANONYMOUS);
     this.#context.onClosed(this);

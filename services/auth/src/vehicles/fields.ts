@@ -1,5 +1,5 @@
 import { isUnitId, normalisePhone } from "@apnk/contracts";
-import type { Vehicle } from "@apnk/contracts/v1";
+import type { RowErrorKind, Vehicle } from "@apnk/contracts/v1";
 import { compact, fold, foldIccid, foldPlate, spellPlate, toLatinCapitals } from "./spelling.ts";
 
 // What each field of a vehicle may hold, and the one spelling in which it is kept.
@@ -9,7 +9,10 @@ export type Field = Exclude<keyof Vehicle, "id">;
 /** What a row or a request says of a vehicle. A field that is absent stays as it is. */
 export type Change = Partial<Record<Field, string>>;
 
-export type Reading = { value: string } | { problem: string };
+/** A kind of RowError, without its prefix. */
+export type ProblemKind = `${RowErrorKind}` extends `ROW_ERROR_KIND_${infer Kind}` ? Kind : never;
+
+export type Reading = { value: string } | { kind: ProblemKind; problem: string };
 
 export const LABELS: Readonly<Record<Field, string>> = {
   iccid: "ICCID",
@@ -51,7 +54,9 @@ const READERS: Readonly<Record<Field, (text: string) => Reading>> = {
   imei: (text) => matching(compact(text), /^(?!0+$)\d{15}$/, "is not an IMEI, which is 15 digits"),
   phone: (text) => {
     const value = normalisePhone(text);
-    return value ? { value } : { problem: "is not a phone number, such as +7 916 123-45-67" };
+    return value
+      ? { value }
+      : { kind: "MALFORMED", problem: "is not a phone number, such as +7 916 123-45-67" };
   },
   group: (text) => limited(text, MAX_GROUP_LENGTH),
 };
@@ -70,10 +75,10 @@ export function tidy(text: string): string {
 export function readField(field: Field, given: string): Reading {
   const text = tidy(given);
   if (text === "" || (!FREE_TEXT.includes(field) && PLACEHOLDER.test(text))) return { value: "" };
-  const reading = /[\p{Cc}\p{Cs}\ufffd]/u.test(text)
-    ? { problem: "has a character that is damaged or cannot be printed" }
+  const reading: Reading = /[\p{Cc}\p{Cs}\ufffd]/u.test(text)
+    ? { kind: "DAMAGED", problem: "has a character that is damaged or cannot be printed" }
     : READERS[field](text);
-  return "value" in reading ? reading : { problem: `${quote(text)} ${reading.problem}` };
+  return "value" in reading ? reading : { ...reading, problem: `${quote(text)} ${reading.problem}` };
 }
 
 export function quote(text: string): string {
@@ -86,23 +91,28 @@ export function idOf({ vin, vbn = "" }: Change): string {
 }
 
 function matching(value: string, shape: RegExp, problem: string): Reading {
-  return shape.test(value) ? { value } : { problem };
+  return shape.test(value) ? { value } : { kind: "MALFORMED", problem };
 }
 
 function limited(value: string, maxLength: number): Reading {
-  return value.length <= maxLength ? { value } : { problem: `is longer than ${maxLength} characters` };
+  return value.length <= maxLength
+    ? { value }
+    : { kind: "TOO_LONG", problem: `is longer than ${maxLength} characters` };
 }
 
 function readPlate(text: string): Reading {
   const folded = foldPlate(text);
   if (/^[A-Z\d]{1,10}$/.test(folded)) return { value: spellPlate(folded) };
-  return { problem: "is not a number plate, which is up to 10 digits, Latin letters or АВЕКМНОРСТУХ" };
+  return {
+    kind: "MALFORMED",
+    problem: "is not a number plate, which is up to 10 digits, Latin letters or АВЕКМНОРСТУХ",
+  };
 }
 
 /** A TID is a number, so zeros before it mean nothing; an IMEI may begin with one. */
 function readUnitId(text: string): Reading {
   const digits = text.replaceAll(" ", "");
-  if (!isUnitId(digits)) return { problem: "is not a unit id, which is 1 to 20 digits" };
+  if (!isUnitId(digits)) return { kind: "MALFORMED", problem: "is not a unit id, which is 1 to 20 digits" };
   if (!/[1-9]/.test(digits)) return { value: "" };
   return { value: digits.length === IMEI_DIGITS ? digits : digits.replace(/^0+/, "") };
 }

@@ -1,5 +1,5 @@
 import { type Caller, invalid, ServiceError } from "@apnk/contracts";
-import { ImportReport, type ImportVehiclesRequest, type RowError } from "@apnk/contracts/v1";
+import { ImportReport, type ImportVehiclesRequest, type RowError, RowErrorKind } from "@apnk/contracts/v1";
 import { columnName, TableError } from "@apnk/tables";
 import type { Batch, Outcome } from "./apply.ts";
 import { LABELS } from "./fields.ts";
@@ -58,13 +58,14 @@ async function readFile({ file, sheet }: ImportVehiclesRequest): Promise<Vehicle
   }
 }
 
-function toRowError({ entry: { layout, row }, field, message }: Problem<FileEntry>): RowError {
+function toRowError({ entry: { layout, row }, field, kind, message }: Problem<FileEntry>): RowError {
   const [column] = (field && layout.columns.get(field)) ?? [];
   const place =
     column === undefined
       ? { column: "", header: field ? LABELS[field] : "" }
       : { column: columnName(column), header: layout.headerOf(column) };
-  return { sheet: layout.sheetName, row, ...place, message };
+  const cause = { kind: RowErrorKind[`ROW_ERROR_KIND_${kind}`], field: field ?? "", message };
+  return { sheet: layout.sheetName, row, ...place, ...cause };
 }
 
 function inOrderOfFile(left: RowError, right: RowError): number {

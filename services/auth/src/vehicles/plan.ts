@@ -57,7 +57,7 @@ export class Planner<Source extends Entry> {
   add(entry: Source, before: Vehicle | undefined, units: ReadonlyMap<string, NamedUnit>): void {
     const id = idOf(entry.change);
     if (id === "") {
-      this.#problems.add(entry, "vin", "there is no VIN, and no body number to stand for it");
+      this.#problems.add(entry, "vin", "MISSING", "there is no VIN, and no body number to stand for it");
       return;
     }
     const step = this.#stepOf(entry, before, units);
@@ -65,14 +65,20 @@ export class Planner<Source extends Entry> {
     if (earlier) {
       const differs = changesVehicle({ ...step, before: earlier.after });
       if (differs)
-        this.#problems.add(entry, "vin", `${id} is also in ${earlier.entry.place}, with other values`);
+        this.#problems.add(
+          entry,
+          "vin",
+          "REPEATED",
+          `${id} is also in ${earlier.entry.place}, with other values`,
+        );
       return;
     }
     this.steps.set(id, step);
     const refusal = this.#scopeRefusalOf(step, units);
     if (refusal) {
       // Any further problem could quote what the caller may not see.
-      this.#problems.add(entry, ...refusal);
+      const [field, message] = refusal;
+      this.#problems.add(entry, field, "FORBIDDEN", message);
       return;
     }
     this.#checkCompleteness(step);
@@ -89,7 +95,7 @@ export class Planner<Source extends Entry> {
         if (!step) continue;
         const name = maySee(this.#rules.caller, holder.group) ? `vehicle ${holder.id}` : "another vehicle";
         const message = `the ${LABELS[field]} ${holder[field]} belongs to ${name}; clear it there, or remove that vehicle`;
-        this.#problems.add(step.entry, field, message);
+        this.#problems.add(step.entry, field, "TAKEN", message);
         // One line is enough, whichever slice meets this holder next.
         this.#claims.get(field)?.delete(holder[field]);
       }
@@ -102,9 +108,9 @@ export class Planner<Source extends Entry> {
     const owner = this.#imeiOwners.get(imei);
     const rival = this.#claims.get("unitId")?.get(imei);
     if (owner?.registered && !this.releasedAliases.has(imei)) {
-      this.#problems.add(entry, "imei", `${imei} names unit ${owner.id}; unregister that first`);
+      this.#problems.add(entry, "imei", "TAKEN", `${imei} names unit ${owner.id}; unregister that first`);
     } else if (rival) {
-      this.#problems.add(entry, "imei", `${imei} is the unit id in ${rival.entry.place}`);
+      this.#problems.add(entry, "imei", "REPEATED", `${imei} is the unit id in ${rival.entry.place}`);
     }
   }
 
@@ -130,7 +136,7 @@ export class Planner<Source extends Entry> {
     if (this.#rules.allowIncomplete) return;
     for (const field of REQUIRED_FIELDS) {
       if (after[field] !== "" || before?.[field] === "") continue;
-      this.#problems.add(entry, field, `the ${LABELS[field]} is missing; table 3 requires it`);
+      this.#problems.add(entry, field, "MISSING", `the ${LABELS[field]} is missing; table 3 requires it`);
     }
   }
 
@@ -158,6 +164,7 @@ export class Planner<Source extends Entry> {
         this.#problems.add(
           step.entry,
           field,
+          "REPEATED",
           `the ${LABELS[field]} ${value} is also in ${rival.entry.place}`,
         );
       else if (value !== "") claims.set(value, step);

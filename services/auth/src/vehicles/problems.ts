@@ -1,4 +1,4 @@
-import type { Change, Field } from "./fields.ts";
+import type { Change, Field, ProblemKind } from "./fields.ts";
 
 const MAX_LISTED = 1000;
 
@@ -12,6 +12,7 @@ export interface Entry {
 export interface Problem<Source extends Entry> {
   entry: Source;
   field: Field | undefined;
+  kind: ProblemKind;
   message: string;
 }
 
@@ -20,7 +21,7 @@ export class Problems<Source extends Entry = Entry> {
   readonly listed: Problem<Source>[] = [];
   count = 0;
 
-  add(entry: Source, field: Field | undefined, message: string): void {
-    if (++this.count <= MAX_LISTED) this.listed.push({ entry, field, message });
+  add(entry: Source, field: Field | undefined, kind: ProblemKind, message: string): void {
+    if (++this.count <= MAX_LISTED) this.listed.push({ entry, field, kind, message });
   }
 }

@@ -17,7 +17,7 @@ import type { Doorman } from "../login/doorman.ts";
 import { isAuthRecord } from "../login/message.ts";
 import type { Dial } from "./links/dialler.ts";
 import { Links } from "./links/links.ts";
-import { Neighbours } from "./links/neighbours.ts";
+import { type LinkError, Neighbours } from "./links/neighbours.ts";
 import type { PeerHost } from "./links/peer-host.ts";
 import { PeerLink } from "./links/peer-link.ts";
 import { HomeDesk } from "./roaming/home-desk.ts";
@@ -178,8 +178,8 @@ export class Federation implements PeerHost {
     return link;
   }
 
-  noteError(link: PeerLink, text: string): void {
-    this.neighbours.noteError(link.address, text);
+  noteError(link: PeerLink, error: LinkError): void {
+    this.neighbours.noteError(link.address, error);
   }
 
   detach(link: PeerLink): void {

@@ -40,6 +40,7 @@ export function describeOwnLinks({ config, federation }: StatusSource): Omit<Lin
 
 function describePeer(peer: PeerConfig, federation: Federation): Peer {
   const { neighbours } = federation;
+  const error = neighbours.lastErrorOf(peer.address);
   return {
     address: peer.address,
     platform: peer.kind === "platform",
@@ -47,7 +48,8 @@ function describePeer(peer: PeerConfig, federation: Federation): Peer {
     connect: peer.connect ? formatEndpoint(peer.connect) : "",
     allow: peer.allow,
     links: neighbours.linksOf(peer.address).map(describeLink),
-    lastError: neighbours.lastErrorOf(peer.address),
+    lastError: error?.text ?? "",
+    lastErrorReason: error?.reason ?? "",
   };
 }
 
@@ -71,11 +73,13 @@ function describeLink({ connection: { wire }, isDialled, since, pacer }: PeerLin
 
 function mergeViews(own: Peer, others: Peer[]): Peer {
   const views = [own, ...others];
+  const { lastError, lastErrorReason } = views.find((view) => view.lastError !== "") ?? own;
   return {
     ...own,
     state: STATES.find((state) => views.some((view) => view.state === state)) ?? own.state,
     links: views.flatMap(({ links }) => links),
-    lastError: views.find(({ lastError }) => lastError !== "")?.lastError ?? "",
+    lastError,
+    lastErrorReason,
   };
 }
 

@@ -106,7 +106,7 @@ export class Trace {
     this.#isClosed = true;
     this.findWatches();
     for (const watch of this.#watches) {
-      watch.show({ kind: EntryKind.ENTRY_KIND_CLOSED, time, text, fragment }, this.#source);
+      watch.show({ kind: EntryKind.ENTRY_KIND_CLOSED, time, text, fragment, reason }, this.#source);
     }
     this.#host.onClosed(this, { time, connection: this.state, reason, text });
   }

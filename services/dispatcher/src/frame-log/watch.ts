@@ -10,7 +10,7 @@ const MAX_TEXT_LENGTH = 100_000;
 const MAX_FRAGMENT_BYTES = 64;
 
 /** Something that happened on a connection. Its bytes are not yet masked, and never leave this file so. */
-export type Happening = { kind: EntryKind; time: Date } & (
+export type Happening = { kind: EntryKind; time: Date; reason?: string } & (
   | { text: string; fragment?: Uint8Array }
   | { packet: Uint8Array; version: ProtocolVersion }
 );
@@ -48,10 +48,10 @@ export class Watch {
       return;
     }
     this.#reportDropped();
-    const { kind, time } = happening;
+    const { kind, time, reason = "" } = happening;
     const { hex, decoded } = conceal(happening);
     const text = decoded.length > MAX_TEXT_LENGTH ? `${decoded.slice(0, MAX_TEXT_LENGTH)}…` : decoded;
-    this.#send({ ...source, time, kind, text, hex, dropped: 0 });
+    this.#send({ ...source, time, kind, text, hex, dropped: 0, reason });
   }
 
   countDropped(count: number): void {

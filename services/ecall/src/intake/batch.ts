@@ -101,6 +101,7 @@ export class Batch {
         timeMs: this.#nowMs,
         kind: EcallEventKind.ECALL_EVENT_KIND_RECEIVED,
         text: describe(part),
+        part: part.kind,
       });
     if (closesALoop(call, part, isCopy, this.#policy.address)) {
       call.route = { kind: "here", gateway: undefined };

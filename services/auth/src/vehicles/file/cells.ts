@@ -27,7 +27,7 @@ export function readCell(field: Field, cell: Cell | undefined): CellReading {
   const marked = MARKED_AS_TEXT.exec(text);
   if (marked) return { ...readField(field, marked[1] ?? marked[2] ?? ""), isMarkedAsText: true };
   if (SPREADSHEET_ERROR.test(text))
-    return { problem: `${quote(text)} is a spreadsheet's error, not a value` };
+    return { kind: "DAMAGED", problem: `${quote(text)} is a spreadsheet's error, not a value` };
   if (SCIENTIFIC.test(text)) {
     const digits = digitsOf(text);
     return digits === undefined ? rounded(text) : readField(field, digits);
@@ -39,6 +39,7 @@ export function readCell(field: Field, cell: Cell | undefined): CellReading {
 
 function rounded(shown: string): Reading {
   return {
+    kind: "ROUNDED",
     problem: `${quote(shown)} was rounded by a spreadsheet, and its last digits are lost; ${RETYPE_IT}`,
   };
 }

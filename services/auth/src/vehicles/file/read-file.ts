@@ -78,6 +78,7 @@ function readRow({ cells }: Row, entry: FileEntry, { entries, problems }: Vehicl
     problems.add(
       entry,
       undefined,
+      "EXTRA_CELLS",
       "it has more cells than the header; put a value with a delimiter in quotes",
     );
     return;
@@ -85,7 +86,7 @@ function readRow({ cells }: Row, entry: FileEntry, { entries, problems }: Vehicl
   for (const [field, parts] of columns) {
     const reading = readCell(field, joinCells(parts.map((column) => cells[column])));
     if ("problem" in reading) {
-      problems.add(entry, field, reading.problem);
+      problems.add(entry, field, reading.kind, reading.problem);
     } else {
       entry.change[field] = reading.value;
       if (!reading.isMarkedAsText && looksRounded(reading.value)) entry.suspects.push(field);
@@ -109,7 +110,12 @@ function judgeSuspects(field: Field, { entries, problems, notes }: VehicleFile):
     const advice = `${RETYPE_IT}, or write it as '${value} if the zeros are true`;
     if (isCoincidence(value)) trusted.push(value);
     else
-      problems.add(entry, field, `${quote(value)} ends in zeros, as if rounded by a spreadsheet; ${advice}`);
+      problems.add(
+        entry,
+        field,
+        "ROUNDED",
+        `${quote(value)} ends in zeros, as if rounded by a spreadsheet; ${advice}`,
+      );
   }
   if (trusted.length > 0) {
     notes.push(

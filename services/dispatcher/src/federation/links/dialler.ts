@@ -6,7 +6,7 @@ import type { ConnectionContext } from "../../connection/connection.ts";
 import type { Wire, WireListener } from "../../connection/wire.ts";
 import type { Siblings } from "../siblings/siblings.ts";
 import { DialledSession } from "./dialled-session.ts";
-import type { Neighbours } from "./neighbours.ts";
+import type { LinkError, Neighbours } from "./neighbours.ts";
 import type { PeerHost } from "./peer-host.ts";
 
 const FIRST_RETRY_MS = 1000;
@@ -76,9 +76,9 @@ export class Dialler {
       await this.#context.dial(this.peer, (wire) => (this.#lease.isHeld ? this.#open(wire) : undefined));
     } catch (error) {
       const cause = `cannot connect: ${error instanceof Error ? error.message : error}`;
-      const isNews = cause !== this.#context.neighbours.lastErrorOf(this.peer.address);
+      const isNews = cause !== this.#context.neighbours.lastErrorOf(this.peer.address)?.text;
       this.#context.connections.log[isNews ? "warn" : "debug"]({ peer: this.peer.address }, cause);
-      this.#retry(cause, false);
+      this.#retry({ reason: "unreachable", text: cause });
     }
     this.#isDialling = false;
   }
@@ -87,7 +87,7 @@ export class Dialler {
     const { ownAddress, linkSettings, connections, host } = this.#context;
     const onClosed = (reason: CloseReason, text: string): void => {
       this.#session = undefined;
-      if (reason !== "doubled") this.#retry(text, reason === "unanswered" || reason === "notAdmitted");
+      if (reason !== "doubled") this.#retry({ reason, text });
     };
     const plan = { peer: this.peer, ownAddress, settings: linkSettings(this.peer), onClosed };
     this.#session = new DialledSession(wire, plan, connections, host);
@@ -98,11 +98,12 @@ export class Dialler {
    * A link that was given up on, or refused, waits TL_RECONNECT_TO (annex 6, 2.3). After a mere break the wait
    * starts short and doubles up to that, so that a peer's restart does not use up the 60 s of annex 1.
    */
-  #retry(cause: string, waitsInFull: boolean): void {
+  #retry(error: LinkError): void {
     const { reconnectMs, neighbours, connections } = this.#context;
+    const waitsInFull = error.reason === "unanswered" || error.reason === "notAdmitted";
     const waitMs = waitsInFull ? reconnectMs : Math.min(reconnectMs, FIRST_RETRY_MS * 2 ** this.#failures);
     this.#failures++;
     this.#dialAtMs = connections.nowMs() + waitMs;
-    neighbours.noteError(this.peer.address, cause);
+    neighbours.noteError(this.peer.address, error);
   }
 }

@@ -1,10 +1,17 @@
+import type { CloseReason } from "../../connection/close-reasons.ts";
 import type { Siblings } from "../siblings/siblings.ts";
 import type { PeerLink } from "./peer-link.ts";
+
+/** Why a link ended, or could not be made. */
+export interface LinkError {
+  reason: CloseReason | "unreachable";
+  text: string;
+}
 
 /** This dispatcher's links, by peer. A peer may have several: a relay's, or one dialled from each end. */
 export class Neighbours {
   readonly #links = new Map<number, PeerLink[]>();
-  readonly #lastErrors = new Map<number, string>();
+  readonly #lastErrors = new Map<number, LinkError>();
   readonly #siblings: Siblings;
 
   constructor(siblings: Siblings) {
@@ -49,11 +56,11 @@ export class Neighbours {
     this.#siblings.linksChanged();
   }
 
-  lastErrorOf(address: number): string {
-    return this.#lastErrors.get(address) ?? "";
+  lastErrorOf(address: number): LinkError | undefined {
+    return this.#lastErrors.get(address);
   }
 
-  noteError(address: number, error: string): void {
+  noteError(address: number, error: LinkError): void {
     this.#lastErrors.set(address, error);
   }
 }
