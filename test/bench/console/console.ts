@@ -10,18 +10,23 @@ const REPORT_SECONDS = 5;
 const RECORDS_IN_PACKET = 500;
 const TELEDATA = 2;
 const WINDOW = { width: 1920, height: 1080 };
+const DRAG = { radiusPx: 240, pxPerSecond: 600, stepMs: 12 };
 
-/** In the page: the time between frames, and how often the vehicles' canvas was painted, for `ms`. */
+/** In the page, for `ms`: the time between frames, and how many showed the vehicles painted anew or the map moved. */
 const WATCH_FRAMES = `(ms) => new Promise((resolve) => {
   const context = document.querySelector(".leaflet-marker-pane canvas").getContext("2d");
-  const result = { gapsMs: [], paints: 0 };
-  context.reset = () => { result.paints += 1; CanvasRenderingContext2D.prototype.reset.call(context); };
+  const pane = document.querySelector(".leaflet-map-pane").style;
+  const result = { gapsMs: [], pictures: 0 };
+  let isPainted = false;
+  context.reset = () => { isPainted = true; CanvasRenderingContext2D.prototype.reset.call(context); };
   requestAnimationFrame((startMs) => {
-    const frame = (lastMs) => requestAnimationFrame((nowMs) => {
+    const frame = (lastMs, lastPlace) => requestAnimationFrame((nowMs) => {
       result.gapsMs.push(nowMs - lastMs);
-      if (nowMs - startMs < ms) frame(nowMs); else resolve(result);
+      if (isPainted || pane.transform !== lastPlace) result.pictures += 1;
+      isPainted = false;
+      if (nowMs - startMs < ms) frame(nowMs, pane.transform); else resolve(result);
     });
-    frame(startMs);
+    frame(startMs, pane.transform);
   });
 })`;
 
@@ -73,32 +78,38 @@ async function measure(page: Page, seconds: number): Promise<object> {
     return (metrics.find(({ name }) => name === "TaskDuration")?.value ?? Number.NaN) * 1000;
   };
   const beforeMs = await busyMs();
-  const { gapsMs, paints } = await page.evaluate<{ gapsMs: number[]; paints: number }>(
+  const { gapsMs, pictures } = await page.evaluate<{ gapsMs: number[]; pictures: number }>(
     `(${WATCH_FRAMES})(${seconds * 1000})`,
   );
   const cpuMs = (await busyMs()) - beforeMs;
   await devtools.detach();
-  if (paints === 0) throw new Error("the map was not painted");
+  if (pictures === 0) throw new Error("the map was not painted");
 
   gapsMs.sort((left, right) => left - right);
   const round = (value = Number.NaN): number => Math.round(value * 10) / 10;
   return {
     "frame ms, median": round(gapsMs[Math.floor(gapsMs.length / 2)]),
     "frame ms, 95%": round(gapsMs[Math.floor(gapsMs.length * 0.95)]),
-    "paints a second": round(paints / seconds),
+    "new pictures a second": round(pictures / seconds),
     "main thread CPU, %": round(cpuMs / seconds / 10),
   };
 }
 
-/** Round in a circle, so that the whole map is painted anew for each frame. */
+/** Round in a circle. Like a real mouse, it does not wait for the page to keep up. */
 async function drag(page: Page, seconds: number): Promise<void> {
-  const [x, y] = [WINDOW.width * 0.6, WINDOW.height / 2];
+  const { radiusPx, pxPerSecond, stepMs } = DRAG;
+  const [x, y] = [WINDOW.width * 0.6, WINDOW.height / 2 - radiusPx];
   await page.mouse.move(x, y);
   await page.mouse.down();
-  for (let angle = 0, endMs = Date.now() + seconds * 1000; Date.now() < endMs; angle += 0.1) {
-    await page.mouse.move(x + 60 * Math.sin(angle), y + 60 * (1 - Math.cos(angle)));
+  const moves: Promise<void>[] = [];
+  for (const startMs = Date.now(); Date.now() - startMs < seconds * 1000; await sleep(stepMs)) {
+    const angle = (((Date.now() - startMs) / 1000) * pxPerSecond) / radiusPx;
+    moves.push(page.mouse.move(x + radiusPx * Math.sin(angle), y + radiusPx * (1 - Math.cos(angle))));
   }
+  await Promise.all(moves);
+  // Back to the start, and at rest there, so that the map is not thrown.
   await page.mouse.move(x, y);
+  await sleep(200);
   await page.mouse.up();
 }
 

@@ -14,7 +14,7 @@ const LONGEST_LABEL = 24;
 const DOT_PX = 4;
 const RING_PX = 20;
 
-export interface Marker {
+interface Marker {
   member: Member;
   motion: Motion;
   status: Status;
@@ -22,7 +22,7 @@ export interface Marker {
   y: number;
 }
 
-export interface Scene {
+interface Scene {
   members: readonly Member[];
   selected: Member | undefined;
   theme: Theme;
@@ -55,14 +55,14 @@ export function paintFleet(
     singles = clusters.flatMap(({ items }) => (items.length > 1 ? [] : items));
   }
 
-  const isSparse = singles.length + special.length <= MOST_LABELS;
+  // Those in the margin do not count, so that the marks keep their look when a drag begins.
+  const inSight = singles.filter(({ x, y }) => isWithin(x, y, view, -view.marginPx)).length;
+  const isSparse = inSight + special.length <= MOST_LABELS;
+  const isDense = inSight > MOST_ARROWS;
   if (isSparse) paintTrails(context, view, [...singles, ...special], theme);
-  const isDense = singles.length > MOST_ARROWS;
-  if (isDense) paintDots(context, singles, theme);
-  else if (!isSparse) paintPlain(context, singles, theme);
-  else
-    for (const marker of singles)
-      paintMark(context, theme[marker.status], theme.surface, () => traceVehicle(context, marker, 1));
+  if (isSparse) paintRimmed(context, singles, theme);
+  else if (isDense) paintDots(context, singles, theme);
+  else paintPlain(context, singles, theme);
   for (const marker of special) paintSpecial(context, marker, theme);
   // An alarm's ring is wider than a cluster, so both show.
   for (const crowd of crowds) paintCrowd(context, crowd, theme);
@@ -101,15 +101,15 @@ function alarmWithoutTrack({ alarm }: Member): Motion | undefined {
 function paintDots(context: CanvasRenderingContext2D, markers: Marker[], theme: Theme): void {
   for (const status of ["silent", "stopped", "moving"] as const) {
     context.fillStyle = theme[status];
-    for (const marker of markers) {
-      if (marker.status === status)
-        context.fillRect(
-          Math.round(marker.x) - DOT_PX / 2,
-          Math.round(marker.y) - DOT_PX / 2,
-          DOT_PX,
-          DOT_PX,
-        );
+    for (const { x, y } of markers.filter((marker) => marker.status === status)) {
+      context.fillRect(Math.round(x) - DOT_PX / 2, Math.round(y) - DOT_PX / 2, DOT_PX, DOT_PX);
     }
+  }
+}
+
+function paintRimmed(context: CanvasRenderingContext2D, markers: Marker[], theme: Theme): void {
+  for (const marker of markers) {
+    paintMark(context, theme[marker.status], theme.surface, () => traceVehicle(context, marker, 1));
   }
 }
 
