@@ -3,7 +3,6 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { ROUTES } from "@apnk/console/methods";
-
 import { APNK, prepareNode, startServers } from "@apnk/testkit";
 import { afterAll, expect, it, onTestFinished } from "vitest";
 import { button, card, expectAccessible, openLink, report, shareScene, textOf } from "./scene.ts";

@@ -29,21 +29,23 @@ const scene = shareScene(async () => {
 });
 
 /** A manual one, since an automatic call does not wait at the desk. */
-function call(id: number, withData = false) {
-  const time = Math.floor(Date.now() / 1000);
-  const place = { latitude: 55.75, longitude: 37.62 };
-  const crash = {
+function crashOf(id: number) {
+  return {
     vin: `XAPNK00000000000${id}`,
-    time,
-    ...place,
+    time: Math.floor(Date.now() / 1000),
+    latitude: 55.75,
+    longitude: 37.62,
     automatic: false,
     testCall: false,
     form: 2,
     messageId: 1,
   };
+}
+
+function call(id: number, subrecords = [msdOf(crashOf(id))]) {
   const caller = { id: BigInt(id), version: 1, responseTimeoutMs: 5000, resendAttempts: 3 };
   const server = { host: "127.0.0.1", port: scene.node.ports.egts };
-  return placeCall(server, caller, [msdOf(crash), ...(withData ? crashDataOf(crash) : [])]);
+  return placeCall(server, caller, subrecords);
 }
 
 it("draws the federation, and pauses, resumes and resends a feed", async () => {
@@ -68,6 +70,11 @@ it("draws the federation, and pauses, resumes and resends a feed", async () => {
   await button(feed, "Resend…").click();
   await button(page.getByRole("dialog"), "Resend").click();
   await textOf(card(page, "Resends")).toContain("Done 2 of 2");
+
+  peer.close();
+  await report(terminal, 0);
+  await textOf(row(card(page, "Links"), "Node 2")).toContain("The other side hung up");
+  await textOf(feed).toContain("Not delivering There is no link to it");
   await expectAccessible(page);
 });
 
@@ -78,11 +85,17 @@ it("takes emergency calls live, and sends a true one to 112, a false one nowhere
   const open = (id: number) => page.getByRole("link", { name: `XAPNK00000000000${id}` }).click();
   await textOf(page.getByRole("main")).toContain("No emergency calls");
 
-  await call(5, true);
+  const crash = crashOf(5);
+  await call(5, [msdOf(crash), ...crashDataOf(crash)]);
   await textOf(card(page, "Card")).toContain(
     "Coordinates 55.75000, 37.62000 Nearest city Moscow, near the centre",
   );
   await textOf(card(page, "Acceleration, g")).toMatch(/Peak [1-9][\d.]* g/);
+  await textOf(timeline).toContain("The acceleration profile came");
+  // A further part of the profile adds no line to the timeline.
+  const samples = [{ sincePreviousMs: 0, xMps2: 490.3, yMps2: 0, zMps2: 0 }];
+  await call(5, [{ kind: "accelData", time: crash.time + 1, samples }]);
+  await textOf(card(page, "Acceleration, g")).toContain("Peak 50 g");
   await expectAccessible(page);
 
   // A new call is counted, but the one that is open stays open, with what has been typed.

@@ -43,9 +43,18 @@ it("shows vehicles live, finds them by keyboard, and keeps an alarm up until it 
   await page.getByRole("searchbox").fill("Bus");
   await textOf(names).toBe(MARKUP);
   await button(page, "Show all").click();
+  // It goes along when the map is dragged, here further than the canvas is painted ahead.
+  const { x, y, width, height } = await page.getByRole("application").boundingBox();
+  const [middleX, middleY] = [x + width / 2, y + height / 2];
+  await page.mouse.move(middleX, middleY);
+  await page.mouse.down();
+  await page.mouse.move(middleX - 300, middleY, { steps: 3 });
+  // At rest, so that the map is not thrown.
+  await page.waitForTimeout(100);
+  await page.mouse.up();
   await expect
     .poll(async () => {
-      await page.getByRole("application").click();
+      await page.mouse.click(middleX - 300, middleY);
       return page.url();
     })
     .toMatch(/#\/map\/1$/);
@@ -88,6 +97,13 @@ it("shows a track with its charts, exports it, and follows the frames", async ()
   const frame = page.locator("details").filter({ hasText: "Received" }).first();
   await frame.locator("summary").press("Enter");
   await textOf(frame).toContain("POS_DATA");
+
+  await button(page, "RU").click();
+  await button(page, "Возобновить").click();
+  van.close();
+  await textOf(page.locator("summary").first()).toContain("Отключение Соединение закрыто другой стороной");
+  await page.getByRole("link", { name: "Состояние" }).click();
+  await textOf(card(page, "Терминал")).toMatch(/Отключился .* Соединение закрыто другой стороной/);
 });
 
 it("asks before it switches an output, and shows the outcome", async () => {
@@ -117,6 +133,11 @@ it("asks before it switches an output, and shows the outcome", async () => {
   await button(page, "Send").click();
   await textOf(row(page, "Report period")).toMatch(/Read the value Succeeded \d+/);
   await expectAccessible(page);
+
+  await scene.node.api("PUT", "/api/v1/units/5", {});
+  await scene.node.api("POST", "/api/v1/units/5/commands", { name: "RESTART" });
+  await page.evaluate('location.hash = "#/vehicle/5/commands"');
+  await textOf(row(page, "Restart")).toContain("Queued The terminal is not connected. It waits until");
 });
 
 it("approves a terminal, imports vehicles, makes and revokes a token, and audits it all", async () => {
@@ -143,12 +164,22 @@ it("approves a terminal, imports vehicles, makes and revokes a token, and audits
   };
   await choose("<i>12</i>");
   await textOf(card(page, "Import")).toContain("The file has 1 error");
-  await textOf(row(card(page, "Import"), "ICCID")).toContain('2 A · ICCID "<i>12</i>" is not an ICCID');
+  await textOf(row(card(page, "Import"), "ICCID")).toContain(
+    '2 A · ICCID Check the ICCID on the SIM card. "<i>12</i>" is not an ICCID',
+  );
   await choose("8970177000000000013");
   await textOf(card(page, "Import")).toContain("New: 1, changed: 0");
   expect(JSON.stringify(await scene.node.get("/api/v1/vehicles"))).not.toContain("Lada");
   await button(page, "Load into the registry").click();
   await textOf(row(page, "В456ОР99")).toContain("<b>Lada</b>");
+  for (const [query, shown] of [
+    ["x999", "Nothing found"],
+    ["b456", "В456ОР99"],
+  ]) {
+    await page.getByLabel("Plate, VIN").fill(query);
+    await page.keyboard.press("Enter");
+    await textOf(card(page, "Vehicles")).toContain(shown);
+  }
 
   await page.getByRole("link", { name: "Tokens" }).click();
   await button(page, "New token").click();

@@ -32,6 +32,7 @@ export const ROUTES = {
   listReadings: "GET /units/{unitId}/readings",
   exportPositions: "GET /export",
   tailFrames: "GET /frames",
+  listDisconnects: "GET /disconnects",
 
   getCommandCatalogue: "GET /command-catalogue",
   listCommands: "GET /commands",

@@ -62,15 +62,14 @@ async function loadRegistry(api: Api, fleet: Fleet, signal: AbortSignal): Promis
   }
   for (const id of gone) if (!fleet.members.get(id)?.alarm) fleet.members.delete(id);
 
+  const plates = new Map<string, string>();
   let count = 0;
   for await (const { vehicles } of api.pages("listVehicles", { pageSize: 5000 }, signal)) {
-    for (const { unitId, numberPlate } of vehicles) {
-      const member = fleet.members.get(unitId);
-      if (member) member.plate = numberPlate;
-    }
+    for (const { unitId, numberPlate } of vehicles) plates.set(unitId, numberPlate);
     count += vehicles.length;
     if (count >= MOST_PLATES) break;
   }
+  for (const member of fleet.members.values()) member.plate = plates.get(member.id) ?? "";
 }
 
 async function loadAlarms(api: Api, fleet: Fleet, signal: AbortSignal): Promise<void> {

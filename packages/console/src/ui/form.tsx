@@ -13,7 +13,7 @@ export interface FormValues {
   time(name: string): string | undefined;
 }
 
-export function valuesOf(form: HTMLFormElement): FormValues {
+function valuesOf(form: HTMLFormElement): FormValues {
   const data = new FormData(form);
   const text = (name: string): string => String(data.get(name) ?? "").trim();
   return {
@@ -25,15 +25,18 @@ export function valuesOf(form: HTMLFormElement): FormValues {
 }
 
 /** The browser checks the fields; the form itself is never sent. */
+export function reading(take: (values: FormValues) => void): JSX.SubmitEventHandler<HTMLFormElement> {
+  return (event) => {
+    event.preventDefault();
+    take(valuesOf(event.currentTarget));
+  };
+}
+
 export function submitting(
   action: Action,
   work: (values: FormValues) => Promise<unknown>,
 ): JSX.SubmitEventHandler<HTMLFormElement> {
-  return (event) => {
-    event.preventDefault();
-    const values = valuesOf(event.currentTarget);
-    action.run(() => work(values));
-  };
+  return reading((values) => action.run(() => work(values)));
 }
 
 interface FieldProps {

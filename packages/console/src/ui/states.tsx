@@ -40,12 +40,17 @@ export function Loading(): JSX.Element {
   );
 }
 
+/** The node's own words, which are English. They go below ours, for the particulars. */
+export function Detail({ text }: { text: string }): JSX.Element | null {
+  return text === "" ? null : <small lang="en">{text}</small>;
+}
+
 interface ProblemProps {
   failure: Failure | undefined;
   onRetry?: () => void;
 }
 
-/** What went wrong and what to do, followed by the node's own words, which are English. */
+/** What went wrong, and what to do. */
 export function Problem({ failure, onRetry }: ProblemProps): JSX.Element | null {
   const { t, code } = useWords();
   if (!failure) return null;
@@ -53,7 +58,7 @@ export function Problem({ failure, onRetry }: ProblemProps): JSX.Element | null 
     <Notice tone="bad">
       <div class="grow">
         {code("failure", failure.status, t("failure.INTERNAL"))}
-        <div lang="en">{failure.message}</div>
+        <Detail text={failure.message} />
       </div>
       {onRetry && (
         <button type="button" onClick={onRetry}>

@@ -3,7 +3,7 @@ import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { Json, Request } from "../../api/methods.ts";
 import { useSession } from "../../shell/session.ts";
-import { Check, TimeInput, valuesOf } from "../../ui/form.tsx";
+import { Check, type FormValues, reading, TimeInput } from "../../ui/form.tsx";
 import { Card } from "../../ui/layout.tsx";
 import { PagedTable, usePages } from "../../ui/pages.tsx";
 import { Badge, Empty } from "../../ui/states.tsx";
@@ -21,7 +21,7 @@ const KINDS = [
 type Filter = Request<"listAuditEntries">;
 
 export function Audit(): JSX.Element {
-  const { t, number, dateTime } = useWords();
+  const { t, code, number, dateTime } = useWords();
   const { api } = useSession();
   const [filter, setFilter] = useState<Filter>({});
   const pages = usePages(
@@ -30,12 +30,9 @@ export function Audit(): JSX.Element {
   );
 
   const outcome = ({ outcome: status }: Json<v1.AuditEntry>): JSX.Element | string => {
-    if (status === "OK") return t("audit.ok");
-    return status === "" || status === "CANCELLED" ? (
-      t(status ? "audit.closed" : "audit.open")
-    ) : (
-      <Badge tone="bad">{status}</Badge>
-    );
+    if (status === "") return t("audit.open");
+    const name = code("outcome", status);
+    return status === "OK" || status === "CANCELLED" ? name : <Badge tone="bad">{name}</Badge>;
   };
 
   return (
@@ -69,9 +66,7 @@ export function Audit(): JSX.Element {
 function Filters({ onFilter }: { onFilter(filter: Filter): void }): JSX.Element {
   const { t } = useWords();
 
-  function submit(event: JSX.TargetedSubmitEvent<HTMLFormElement>): void {
-    event.preventDefault();
-    const { text, time, has } = valuesOf(event.currentTarget);
+  function submit({ text, time, has }: FormValues): void {
     onFilter({
       kind: KINDS.find((kind) => kind === text("kind")),
       tokenName: text("token"),
@@ -83,7 +78,7 @@ function Filters({ onFilter }: { onFilter(filter: Filter): void }): JSX.Element 
   }
 
   return (
-    <form class="toolbar" onSubmit={submit}>
+    <form class="toolbar" onSubmit={reading(submit)}>
       <select name="kind" aria-label={t("audit.kind")}>
         {KINDS.map((kind) => (
           <option key={kind} value={kind}>

@@ -4,7 +4,7 @@ import type { Reply } from "../../api/methods.ts";
 import { useSession } from "../../shell/session.ts";
 import { Check } from "../../ui/form.tsx";
 import { Card, dotted, Table } from "../../ui/layout.tsx";
-import { Notice, Problem } from "../../ui/states.tsx";
+import { Detail, Notice, Problem } from "../../ui/states.tsx";
 import { useAction } from "../../ui/use-action.ts";
 import { useWords } from "../../words/words.ts";
 
@@ -75,10 +75,20 @@ export function Import({ onApplied }: { onApplied(): void }): JSX.Element {
         columns={[
           [t("import.row"), ({ sheet, row }) => dotted(sheet, String(row))],
           [t("import.column"), ({ column, header }) => dotted(column, header), "wrap"],
-          [t("import.error"), ({ message }) => <span lang="en">{message}</span>, "wrap"],
+          [t("import.error"), (error) => <RowError error={error} />, "wrap"],
         ]}
       />
     </Card>
+  );
+}
+
+function RowError({ error: { kind, field, message } }: { error: Report["errors"][number] }): JSX.Element {
+  const { t, code } = useWords();
+  return (
+    <>
+      {kind === "ROW_ERROR_KIND_MALFORMED" ? code("form", field, t(kind)) : t(kind)}
+      <Detail text={message} />
+    </>
   );
 }
 
@@ -104,9 +114,7 @@ function Verdict({ report, onApply }: { report: Report; onApply(): void }): JSX.
         </Notice>
       )}
       {notes.map((note) => (
-        <small key={note} lang="en">
-          {note}
-        </small>
+        <Detail key={note} text={note} />
       ))}
     </>
   );

@@ -4,19 +4,12 @@ import type { Json } from "../../api/methods.ts";
 import type { Call } from "../../live/calls.ts";
 import { linkTo } from "../../shell/location.ts";
 import { Card, dotted, Facts } from "../../ui/layout.tsx";
-import { Notice } from "../../ui/states.tsx";
+import { Detail, Notice } from "../../ui/states.tsx";
 import { useWords } from "../../words/words.ts";
 import { CallActions } from "./actions.tsx";
 import { activationOf, contactFacts, incidentFacts, vehicleFacts } from "./card.ts";
 import { Crash } from "./crash.tsx";
 import { CallState, Countdown } from "./state.tsx";
-
-/** The text of the others only repeats their kind, in English. */
-const EXPLAINED: v1.EcallEventKind[] = [
-  "ECALL_EVENT_KIND_RECEIVED",
-  "ECALL_EVENT_KIND_FAILED",
-  "ECALL_EVENT_KIND_PASSED",
-];
 
 export function CallView({ call }: { call: Call }): JSX.Element {
   const words = useWords();
@@ -65,7 +58,10 @@ function Warnings({ call }: { call: Call }): JSX.Element {
     <>
       {alarm && (
         <Notice tone="bad">
-          <strong>{t("call.alarm")}</strong> <span lang="en">{lastError}</span>
+          <div>
+            <strong>{t("call.alarm")}</strong>
+            <Detail text={lastError} />
+          </div>
         </Notice>
       )}
       {state === "ECALL_STATE_WAITING" && deskDeadline && (
@@ -76,7 +72,10 @@ function Warnings({ call }: { call: Call }): JSX.Element {
       {unverified && <Notice tone="warn">{t("call.unverified")}</Notice>}
       {damaged && (
         <Notice tone="warn">
-          {t("call.damaged")} <span lang="en">{faults.join("; ")}</span>
+          <div>
+            {t("call.damaged")}
+            <Detail text={faults.join("; ")} />
+          </div>
         </Notice>
       )}
     </>
@@ -85,7 +84,7 @@ function Warnings({ call }: { call: Call }): JSX.Element {
 
 function Step({ event }: { event: Json<v1.EcallEvent> }): JSX.Element {
   const { t, code, clock, dateTime } = useWords();
-  const { time, kind, text, by, notes, eventType, serviceType } = event;
+  const { time, kind, text, by, notes, eventType, serviceType, part } = event;
   const isTrouble = kind === "ECALL_EVENT_KIND_FAILED" || kind === "ECALL_EVENT_KIND_ALARM";
   return (
     <li>
@@ -93,9 +92,12 @@ function Step({ event }: { event: Json<v1.EcallEvent> }): JSX.Element {
       <div>
         <span class={isTrouble ? "dot bad" : "dot info"}>
           {serviceType !== undefined && <strong>{code("service", serviceType)}: </strong>}
-          {eventType === undefined ? t(kind) : code("reaction", eventType)}
+          {eventType === undefined ? code("received", part, t(kind)) : code("reaction", eventType)}
         </span>
-        <small class="indented">{dotted(by, notes, EXPLAINED.includes(kind) && text)}</small>
+        <div class="indented">
+          <small>{dotted(by, notes)}</small>
+          {kind === "ECALL_EVENT_KIND_FAILED" && <Detail text={text} />}
+        </div>
       </div>
     </li>
   );

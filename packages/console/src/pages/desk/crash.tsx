@@ -1,6 +1,6 @@
 import type * as v1 from "@apnk/contracts/v1";
 import type { JSX } from "preact";
-import { useMemo } from "preact/hooks";
+import { useEffect, useMemo } from "preact/hooks";
 import type { Json } from "../../api/methods.ts";
 import { type Call, idOf } from "../../live/calls.ts";
 import { MapView } from "../../map/map-view.tsx";
@@ -21,12 +21,9 @@ export function Crash({ call }: { call: Call }): JSX.Element {
   const { t } = words;
   const { api } = useSession();
   const id = idOf(call);
-  // The track and the profile may come in several parts, each of which adds a line to the timeline.
-  const parts = call.timeline.filter(({ kind }) => kind === "ECALL_EVENT_KIND_RECEIVED").length;
-  const { data, failure, reload } = useQuery(
-    (signal) => api.call("getCrashData", { id }, signal),
-    [id, call.hasTrack, call.hasAccelerations, parts],
-  );
+  const { data, failure, reload } = useQuery((signal) => api.call("getCrashData", { id }, signal), [id]);
+  // The track and the profile may come in several parts, and only the revision tells of the later ones.
+  useEffect(reload, [call.revision]);
   const { vehicleLocation, recentVehicleLocation = [] } = call.card ?? {};
   const spot = vehicleLocation ? [placeOf(vehicleLocation)] : [];
   const track = data?.track.length ? data.track : [...recentVehicleLocation.map(placeOf).reverse(), ...spot];

@@ -5,18 +5,23 @@ import type { Json, Reply } from "../../api/methods.ts";
 import { useSession } from "../../shell/session.ts";
 import { Dialog, Field, TimeInput } from "../../ui/form.tsx";
 import { Card, Table } from "../../ui/layout.tsx";
-import { Badge, Empty, Loaded, Problem } from "../../ui/states.tsx";
+import { Badge, Detail, Empty, Loaded, Problem } from "../../ui/states.tsx";
 import { useAction } from "../../ui/use-action.ts";
 import type { Query } from "../../ui/use-query.ts";
 import { useWords } from "../../words/words.ts";
-import { DELAY_LIMIT_SECONDS, delayTone } from "./health.ts";
+import { DELAY_LIMIT_SECONDS, delayTone, isCutOff } from "./health.ts";
 import { Resends } from "./resends.tsx";
 
 const HOUR_MS = 3_600_000;
 
 type Feed = Json<v1.Feed>;
 
-export function Feeds({ query }: { query: Query<Reply<"listFeeds">> }): JSX.Element {
+interface FeedsProps {
+  query: Query<Reply<"listFeeds">>;
+  node: Reply<"listPeers"> | undefined;
+}
+
+export function Feeds({ query, node }: FeedsProps): JSX.Element {
   const { t, number } = useWords();
   const { api, may } = useSession();
   const switching = useAction();
@@ -59,7 +64,7 @@ export function Feeds({ query }: { query: Query<Reply<"listFeeds">> }): JSX.Elem
                   ),
                 ],
                 [t("feed.to"), ({ to }) => to],
-                [t("state"), (feed) => <FeedState feed={feed} />, "wrap"],
+                [t("state"), (feed) => <FeedState feed={feed} node={node} />, "wrap"],
                 [
                   t("feed.delay", { limit: DELAY_LIMIT_SECONDS }),
                   ({ lagSeconds }) => <Delay seconds={lagSeconds} />,
@@ -104,14 +109,15 @@ export function Feeds({ query }: { query: Query<Reply<"listFeeds">> }): JSX.Elem
   );
 }
 
-function FeedState({ feed: { paused, failing, lastError, lagSeconds } }: { feed: Feed }): JSX.Element {
+function FeedState({ feed, node }: { feed: Feed; node: FeedsProps["node"] }): JSX.Element {
   const { t } = useWords();
+  const { to, paused, failing, lastError, lagSeconds } = feed;
   if (paused) return <Badge tone="warn">{t("feed.paused")}</Badge>;
   if (failing) {
     return (
       <>
         <Badge tone="bad">{t("feed.failing")}</Badge>
-        <small lang="en">{lastError}</small>
+        {node && isCutOff(node, to) ? <small>{t("feed.noLink")}</small> : <Detail text={lastError} />}
       </>
     );
   }

@@ -1,5 +1,5 @@
 import type * as v1 from "@apnk/contracts/v1";
-import type { Json } from "../../api/methods.ts";
+import type { Json, Reply } from "../../api/methods.ts";
 import type { Tone } from "../../ui/states.tsx";
 
 /** Order 285, annex 1: a record must be passed on within this time. */
@@ -16,6 +16,14 @@ export const PEER_TONES: Record<v1.PeerState, Tone> = {
 export function delayTone(lagSeconds: number): Tone {
   if (lagSeconds > DELAY_LIMIT_SECONDS) return "bad";
   return lagSeconds > DELAY_LIMIT_SECONDS / 2 ? "warn" : "good";
+}
+
+/** Whether every link that could lead to the address is down. */
+export function isCutOff({ peers, routes }: Reply<"listPeers">, address: number): boolean {
+  const isPeer = peers.some((peer) => peer.address === address);
+  const fallback = isPeer ? undefined : routes.find(({ to }) => to === undefined);
+  const hops = [address, ...((routes.find(({ to }) => to === address) ?? fallback)?.via ?? [])];
+  return !peers.some((peer) => hops.includes(peer.address) && peer.state === "PEER_STATE_UP");
 }
 
 /** Packets that wait on all of a peer's links, from the highest priority to the lowest. */

@@ -3,7 +3,7 @@ import type { JSX } from "preact";
 import type { Json, Reply } from "../../api/methods.ts";
 import { useSession } from "../../shell/session.ts";
 import { Card, type Column, dotted, Table } from "../../ui/layout.tsx";
-import { Badge, Empty, Loaded } from "../../ui/states.tsx";
+import { Badge, Detail, Empty, Loaded } from "../../ui/states.tsx";
 import { useQuery } from "../../ui/use-query.ts";
 import { useWords } from "../../words/words.ts";
 import { Feeds } from "./feeds.tsx";
@@ -33,7 +33,7 @@ export function FederationPage(): JSX.Element {
           </>
         )}
       </Loaded>
-      <Feeds query={feeds} />
+      <Feeds query={feeds} node={network.data} />
     </div>
   );
 }
@@ -48,7 +48,7 @@ function Peers({ node: { peers, routes } }: { node: Reply<"listPeers"> }): JSX.E
     },
     "number",
   ];
-  const link = ({ links, connect, lastError }: Peer): JSX.Element => (
+  const link = ({ links, connect, lastError, lastErrorReason }: Peer): JSX.Element => (
     <>
       {links.map(({ remoteAddress, dialled, tls, since = "" }) => (
         <div key={remoteAddress}>
@@ -60,8 +60,13 @@ function Peers({ node: { peers, routes } }: { node: Reply<"listPeers"> }): JSX.E
           )}
         </div>
       ))}
-      {links.length === 0 && (connect || t("link.awaited"))}
-      {links.length === 0 && <small lang="en">{lastError}</small>}
+      {links.length === 0 && (
+        <>
+          {connect || t("link.awaited")}
+          <div>{code("reason", lastErrorReason, "")}</div>
+          <Detail text={lastError} />
+        </>
+      )}
     </>
   );
   const roundTrip = ({ links: [first] }: Peer): string =>

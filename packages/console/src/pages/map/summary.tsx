@@ -26,7 +26,7 @@ export function Summary({ member }: { member: Member }): JSX.Element {
             [t("unit"), id],
             [t("fact.plate"), member.name && plate],
             [t("group"), group],
-            ...(motion ? positionFacts(motion.position, words).slice(0, 4) : []),
+            ...(motion ? positionFacts(motion.position, words).slice(0, 5) : []),
           ]}
         />
         <footer class="row">

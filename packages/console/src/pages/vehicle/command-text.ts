@@ -26,12 +26,35 @@ export function valueText(name: string, value: unknown, { t, yesNo }: Words): st
   return typeof value === "boolean" ? (yesNo(value) ?? "") : [value ?? []].flat().join(", ");
 }
 
-export function answerText({ name, answer }: Json<v1.Command>, words: Words): string {
-  if (!answer) return "";
+/** The terminal's answer or, without one, what has become of the command. */
+export function outcomeText(command: Json<v1.Command>, isConnected: boolean, words: Words): string {
+  const { t, dateTime } = words;
+  const { name, answer, state, history, expiresAt } = command;
+  if (answer) return answerText(name, answer, words);
+  if (state === "COMMAND_STATE_QUEUED") {
+    return t(isConnected ? "command.waits" : "command.waitsForTerminal", { time: dateTime(expiresAt) });
+  }
+  if (state === "COMMAND_STATE_EXPIRED") {
+    const wasSent = history.some((step) => step.state === "COMMAND_STATE_SENT");
+    return t(wasSent ? "command.unconfirmed" : "command.neverSent");
+  }
+  return state === "COMMAND_STATE_FAILED" ? t("command.undelivered") : "";
+}
+
+function answerText(name: string, answer: Json<v1.CommandAnswer>, words: Words): string {
   const { t, code } = words;
   if (answer.confirmation !== "CC_OK") return code("answer", answer.confirmation);
   if (ANSWERED_WITH_OUTPUTS.includes(name) && typeof answer.value === "number") {
     return answer.value === 0 ? t("command.allOff") : t("command.nowOn", { list: outputsIn(answer.value) });
   }
   return valueText("", answer.value, words) || answer.data;
+}
+
+/** A step has its time only if that is not the time of the one before. */
+export function stepsText({ createdAt, history }: Json<v1.Command>, { t, clock }: Words): string {
+  const steps = history.map(({ state, time }, index) => {
+    const isLater = clock(time) !== clock(history[index - 1]?.time ?? createdAt);
+    return t(state).toLowerCase() + (isLater ? ` ${clock(time)}` : "");
+  });
+  return steps.join(" → ");
 }

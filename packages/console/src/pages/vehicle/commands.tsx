@@ -4,11 +4,11 @@ import type { Json } from "../../api/methods.ts";
 import { useSession } from "../../shell/session.ts";
 import { Card } from "../../ui/layout.tsx";
 import { PagedTable, usePages } from "../../ui/pages.tsx";
-import { Badge, Empty, Problem, type Tone } from "../../ui/states.tsx";
+import { Badge, Detail, Empty, Problem, type Tone } from "../../ui/states.tsx";
 import { useAction } from "../../ui/use-action.ts";
 import { useWords, type Words } from "../../words/words.ts";
 import { CommandForm } from "./command-form.tsx";
-import { answerText, titleOf, valueText } from "./command-text.ts";
+import { outcomeText, stepsText, titleOf, valueText } from "./command-text.ts";
 
 const REFRESH_MS = 1000;
 
@@ -65,7 +65,7 @@ export function CommandsTab({ unit }: { unit: Json<v1.Unit> }): JSX.Element {
             [t("time"), ({ createdAt }) => dateTime(createdAt)],
             [t("command"), (command) => what(command, words), "wrap"],
             [t("state"), ({ state }) => <Badge tone={TONES[state]}>{t(state)}</Badge>],
-            [t("command.outcome"), (command) => outcome(command, words), "wrap"],
+            [t("command.outcome"), (command) => outcome(command, unit, words), "wrap"],
             [t("command.sender"), ({ sender }) => sender],
             may("cancelCommand") && [t("actions"), cancelButton, "actions"],
           ]}
@@ -85,14 +85,14 @@ function what({ name, text, value, action }: Command, words: Words): JSX.Element
   );
 }
 
-function outcome(command: Command, words: Words): JSX.Element {
-  const { state, detail, history } = command;
-  const steps = history.map((step) => `${words.clock(step.time)} ${words.t(step.state).toLowerCase()}`);
+function outcome(command: Command, { online, visitedNode }: Json<v1.Unit>, words: Words): JSX.Element {
+  const { state, answer, detail } = command;
+  const isFinalAnswer = answer !== undefined && state !== "COMMAND_STATE_DELIVERED";
   return (
     <>
-      {answerText(command, words)}
-      {state !== "COMMAND_STATE_SUCCEEDED" && <div lang="en">{detail}</div>}
-      <small>{steps.join(" → ")}</small>
+      {outcomeText(command, online || visitedNode !== undefined, words)}
+      {!isFinalAnswer && <Detail text={detail} />}
+      <small>{stepsText(command, words)}</small>
     </>
   );
 }

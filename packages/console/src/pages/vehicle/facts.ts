@@ -1,22 +1,45 @@
 import type * as v1 from "@apnk/contracts/v1";
 import type { Json } from "../../api/methods.ts";
+import { landmarkOf } from "../../map/distance.ts";
+import type { Place } from "../../map/mercator.ts";
 import type { Fact } from "../../ui/layout.tsx";
 import type { Words } from "../../words/words.ts";
 
+const LANDMARK_KM = 300;
+/** The cities' own places are good to about a kilometre. */
+const CENTRE_KM = 3;
 const VEHICLE_TYPES = ["M1", "M2", "M3", "N1", "N2", "N3", "L1e", "L2e", "L3e", "L4e", "L5e", "L6e", "L7e"];
 
 export function vehicleTypeOf(code: number | undefined): string | undefined {
   return VEHICLE_TYPES[(code ?? 0) - 1];
 }
 
+/** Something to say on the phone, since the bundled map has no streets. */
+export function landmarkText(place: Place, { t, language }: Words): string | undefined {
+  const landmark = landmarkOf(place, LANDMARK_KM);
+  if (!landmark) return undefined;
+  const {
+    city: [english, russian],
+    distanceKm,
+    direction,
+  } = landmark;
+  const city = language === "ru" ? russian : english;
+  const km = Math.round(distanceKm);
+  return km < CENTRE_KM
+    ? t("card.centre", { city })
+    : t("card.bearing", { city, km, way: t(`compass.${direction}`) });
+}
+
 /** The most important first. */
-export function positionFacts(position: Json<v1.Position>, { t, dateTime, place }: Words): Fact[] {
+export function positionFacts(position: Json<v1.Position>, words: Words): Fact[] {
+  const { t, dateTime, place } = words;
   const { altitudeM } = position;
   return [
     [t("time"), dateTime(position.time)],
     [t("fact.speed"), t("unit.kmh", { value: position.speedKmh })],
     [t("fact.course"), `${position.course}°`],
     [t("fact.place"), place(position)],
+    [t("card.landmark"), landmarkText(position, words)],
     [t("fact.altitude"), altitudeM !== undefined && t("unit.m", { value: altitudeM })],
     [t("fact.odometer"), t("unit.km", { value: position.odometerKm })],
     [t("fact.received"), dateTime(position.receivedAt)],

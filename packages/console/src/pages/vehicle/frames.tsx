@@ -7,7 +7,7 @@ import { persist } from "../../api/persist.ts";
 import { useSession } from "../../shell/session.ts";
 import { dotted } from "../../ui/layout.tsx";
 import { Badge, Empty, Loading, Problem, type Tone } from "../../ui/states.tsx";
-import { useWords } from "../../words/words.ts";
+import { useWords, type Words } from "../../words/words.ts";
 
 const MOST_ENTRIES = 300;
 
@@ -71,14 +71,18 @@ export function FramesTab({ unit: { id: unitId } }: { unit: { id: string } }): J
   );
 }
 
-/** The packet's first line, and the kinds of its subrecords. */
-function headlineOf(text: string): string {
+/** Of a packet, that is its first line and the kinds of its subrecords. */
+function headlineOf({ kind, text, reason, dropped }: Entry, { t, code }: Words): string {
+  if (kind === "ENTRY_KIND_CONNECTED" || kind === "ENTRY_KIND_LOGGED_IN") return "";
+  if (kind === "ENTRY_KIND_DROPPED") return t("frames.dropped", { count: dropped });
+  if (kind === "ENTRY_KIND_CLOSED") return code("reason", reason, text);
   return dotted(text.split("\n")[0], [...new Set(text.match(/\w+(?= \(type \d+\))/g))].join(", "));
 }
 
 function Frame({ entry, onOpen }: { entry: Entry; onOpen(): void }): JSX.Element {
-  const { t, clock } = useWords();
-  const { time, kind, text, hex, remoteAddress, dropped } = entry;
+  const words = useWords();
+  const { t, clock } = words;
+  const { time, kind, text, hex, remoteAddress } = entry;
   return (
     <details onToggle={(event) => event.currentTarget.open && onOpen()}>
       <summary>
@@ -86,7 +90,7 @@ function Frame({ entry, onOpen }: { entry: Entry; onOpen(): void }): JSX.Element
         <span>
           <Badge tone={TONES[kind] ?? "plain"}>{t(kind)}</Badge>
         </span>
-        <code>{dropped > 0 ? t("frames.dropped", { count: dropped }) : headlineOf(text)}</code>
+        <code>{headlineOf(entry, words)}</code>
         <span class="muted">{remoteAddress}</span>
       </summary>
       <pre lang="en">{text}</pre>

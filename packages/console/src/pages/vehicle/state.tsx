@@ -5,7 +5,7 @@ import { MapView } from "../../map/map-view.tsx";
 import { TrackLayer } from "../../map/track-layer.tsx";
 import { useSession } from "../../shell/session.ts";
 import { Card, type Fact, Facts } from "../../ui/layout.tsx";
-import { Empty, Loaded } from "../../ui/states.tsx";
+import { Detail, Empty, Loaded } from "../../ui/states.tsx";
 import { useQuery } from "../../ui/use-query.ts";
 import { useWords } from "../../words/words.ts";
 import { positionFacts, sensorFacts, terminalFacts, vehicleFacts } from "./facts.ts";
@@ -15,7 +15,7 @@ const REFRESH_MS = 3000;
 export function StateTab({ unit }: { unit: Json<v1.Unit> }): JSX.Element {
   const words = useWords();
   const { t, ago, dateTime } = words;
-  const { api } = useSession();
+  const { api, may } = useSession();
   const { id } = unit;
   const states = useQuery((signal) => api.call("listStates", { unitIds: [id] }, signal), [id], REFRESH_MS);
   const found = useQuery((signal) => api.call("search", { query: id }, signal), [id]);
@@ -52,6 +52,7 @@ export function StateTab({ unit }: { unit: Json<v1.Unit> }): JSX.Element {
               <Facts
                 facts={[[t("fact.heard"), lastHeardAt && ago(lastHeardAt)], ...terminalFacts(unit, words)]}
               />
+              {!unit.online && may("listDisconnects") && <LastDisconnect unitId={id} />}
             </Card>
             {card("vehicle", vehicleFacts(vehicle, unit.terminal?.vehicle, words))}
           </div>
@@ -64,6 +65,21 @@ export function StateTab({ unit }: { unit: Json<v1.Unit> }): JSX.Element {
           </MapView>
         </Card>
       )}
+    </div>
+  );
+}
+
+function LastDisconnect({ unitId }: { unitId: string }): JSX.Element | null {
+  const { t, code, dateTime } = useWords();
+  const { api } = useSession();
+  const query = useQuery((signal) => api.call("listDisconnects", { unitId }, signal), [unitId], REFRESH_MS);
+  const last = query.data?.disconnects[0];
+  if (!last) return null;
+  return (
+    <div class="padded">
+      <strong>{t("state.disconnected", { time: dateTime(last.time) })}</strong>
+      <p>{code("reason", last.reason, "")}</p>
+      <Detail text={last.text} />
     </div>
   );
 }

@@ -7,7 +7,7 @@ import { TrackLayer } from "../../map/track-layer.tsx";
 import { useSession } from "../../shell/session.ts";
 import { Chart } from "../../ui/chart.tsx";
 import { Choice, Downloads } from "../../ui/controls.tsx";
-import { TimeInput, valuesOf } from "../../ui/form.tsx";
+import { reading, TimeInput } from "../../ui/form.tsx";
 import { dotted } from "../../ui/layout.tsx";
 import { Empty, Loaded, Notice } from "../../ui/states.tsx";
 import { useQuery } from "../../ui/use-query.ts";
@@ -86,12 +86,7 @@ interface PeriodPickerProps {
 function PeriodPicker({ choice, onChoose }: PeriodPickerProps): JSX.Element {
   const { t } = useWords();
   const [[fromMs, toMs], setSpan] = useState(() => spanOf("hour"));
-
-  function submit(event: JSX.TargetedSubmitEvent<HTMLFormElement>): void {
-    event.preventDefault();
-    const values = valuesOf(event.currentTarget);
-    onChoose({ from: values.time("from"), to: values.time("to") });
-  }
+  const submit = reading(({ time }) => onChoose({ from: time("from"), to: time("to") }));
 
   return (
     <>

@@ -64,6 +64,16 @@ export const ADMIN = {
 
   "registry.title": ["Vehicles", "Транспортные средства"],
   "registry.id": ["VIN or body number", "VIN или номер кузова"],
+  "registry.search": ["Plate, VIN, ICCID, id or phone", "Госномер, VIN, ICCID, ID или телефон"],
+  "registry.find": ["Find", "Найти"],
+  "registry.notFound.next": [
+    "Give 3 or more characters of a number, or clear the search.",
+    "Введите не менее 3 знаков номера или очистите строку поиска.",
+  ],
+  "registry.truncated": [
+    "Only the first matches are shown. Give more of the number.",
+    "Показаны только первые совпадения. Уточните номер.",
+  ],
   "registry.none": ["The registry is empty", "Реестр пуст"],
   "registry.none.next": [
     "Import a file above. An export of the empty registry is a template for it.",
@@ -148,9 +158,7 @@ export const ADMIN = {
   "audit.request": ["Request", "Запрос"],
   "audit.count": ["Times", "Раз"],
   "audit.failed": ["Only refused and failed", "Только отказы и ошибки"],
-  "audit.ok": ["Done", "Успешно"],
   "audit.open": ["Not finished", "Не завершён"],
-  "audit.closed": ["Closed by the client", "Закрыт клиентом"],
   "audit.none": ["No such entries", "Таких записей нет"],
   "audit.none.next": ["Widen the period, or clear a filter.", "Расширьте период или уберите часть условий."],
   AUDIT_KIND_UNSPECIFIED: ["All kinds", "Все события"],

@@ -56,6 +56,17 @@ export const COMMANDS = {
   COMMAND_STATE_FAILED: ["Failed", "Не выполнена"],
   COMMAND_STATE_EXPIRED: ["Expired", "Срок истёк"],
   COMMAND_STATE_CANCELLED: ["Cancelled", "Отменена"],
+  "command.waitsForTerminal": [
+    "The terminal is not connected. It waits until {time}.",
+    "Терминал не подключён. Ждёт до {time}.",
+  ],
+  "command.waits": ["It waits for its turn, until {time}.", "Ждёт своей очереди до {time}."],
+  "command.neverSent": ["It never left this node.", "Команда так и не была отправлена."],
+  "command.unconfirmed": [
+    "No confirmation came, but the terminal may have carried it out.",
+    "Подтверждения нет, но терминал мог выполнить команду.",
+  ],
+  "command.undelivered": ["It could not be delivered.", "Доставить команду не удалось."],
   "answer.CC_ERROR": ["The terminal reported an error", "Терминал сообщил об ошибке"],
   "answer.CC_ILL": ["The terminal does not allow or know it", "Команда запрещена или неизвестна терминалу"],
   "answer.CC_DEL": ["The terminal deleted it", "Терминал удалил команду"],

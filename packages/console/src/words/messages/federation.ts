@@ -66,6 +66,10 @@ export const FEDERATION = {
   "feed.late": ["Over the limit", "Норма превышена"],
   "feed.paused": ["Paused", "Приостановлен"],
   "feed.failing": ["Not delivering", "Нет доставки"],
+  "feed.noLink": [
+    "There is no link to it. The records are kept until there is.",
+    "Нет связи с получателем. Записи сохранены и уйдут позже.",
+  ],
   FEED_KIND_UNSPECIFIED: ["Other", "Прочий"],
   FEED_KIND_CONFIGURED: ["From the config", "Из конфигурации"],
   FEED_KIND_TOPOLOGY: ["By the topology", "По топологии"],

@@ -48,6 +48,7 @@ export const VEHICLE = {
     "The last position came without sensors. They are switched on in the terminal's settings.",
     "С последними координатами показаний не было. Их передача включается в настройках терминала.",
   ],
+  "state.disconnected": ["Disconnected {time}", "Отключился {time}"],
   "state.reading": ["Sensors sent without a position", "Показания без координат"],
   "state.vehicle": ["Vehicle", "Транспортное средство"],
   "state.vehicle.next": [
