@@ -85,20 +85,20 @@ describe("a cell", () => {
   });
 
   test.each([
-    ["iccid", "8,97018E+18", "rounded"],
-    ["iccid", "8.970177000000012288e+18", "rounded"],
-    ["iccid", "8.970177000000012000E+18", "rounded"],
-    ["iccid", 8.97017700000001e18, "rounded"],
-    ["imei", "3.56307E+14", "rounded"],
-    ["phone", "7,9161E+10", "rounded"],
-    ["imei", "35630704244101", "15 digits"],
-    ["vin", "XTA21099", "17 Latin letters"],
-    ["numberPlate", "Ж123ВС77", "not a number plate"],
-    ["color", "#Н/Д", "spreadsheet's error"],
-    ["color", "я".repeat(51), "longer than 50"],
-    ["group", "a\0b", "cannot be printed"],
-  ])("of %s, %j, is refused: %s", (field, cell, problem) => {
-    expect(readCell(field, cell).problem).toContain(problem);
+    ["iccid", "8,97018E+18", "rounded", "ROUNDED"],
+    ["iccid", "8.970177000000012288e+18", "rounded", "ROUNDED"],
+    ["iccid", "8.970177000000012000E+18", "rounded", "ROUNDED"],
+    ["iccid", 8.97017700000001e18, "rounded", "ROUNDED"],
+    ["imei", "3.56307E+14", "rounded", "ROUNDED"],
+    ["phone", "7,9161E+10", "rounded", "ROUNDED"],
+    ["imei", "35630704244101", "15 digits", "MALFORMED"],
+    ["vin", "XTA21099", "17 Latin letters", "MALFORMED"],
+    ["numberPlate", "Ж123ВС77", "not a number plate", "MALFORMED"],
+    ["color", "#Н/Д", "spreadsheet's error", "DAMAGED"],
+    ["color", "я".repeat(51), "longer than 50", "TOO_LONG"],
+    ["group", "a\0b", "cannot be printed", "DAMAGED"],
+  ])("of %s, %j, is refused: %s", (field, cell, problem, kind) => {
+    expect(readCell(field, cell)).toMatchObject({ kind, problem: expect.stringContaining(problem) });
   });
 });
 
