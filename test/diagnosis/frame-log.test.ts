@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { APNK, listenForParties, Party, pickPorts, type TestNode, wire } from "@apnk/testkit";
+import { APNK, listenForParties, Party, pickPorts, runApnk, type TestNode, wire } from "@apnk/testkit";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { shareNode } from "../api/shared-node.ts";
 import { connectTerminal, START, store, track, tryLogin } from "../api/traffic.ts";
@@ -11,7 +11,8 @@ const AUTH = 1;
 
 let node: TestNode;
 
-shareNode({ peers: [{ address: 7, kind: "platform", password: PASSWORD, allow: ["data"] }] }, (started) => {
+const peers = [{ address: 7, kind: "platform", password: PASSWORD, allow: ["data"] }];
+shareNode({ peers, teledata: { retentionDays: 30 } }, (started) => {
   node = started;
 });
 
@@ -22,6 +23,12 @@ function expectNoPassword(...shown) {
     expect(text).not.toContain(Buffer.from(part).toString("hex"));
   }
 }
+
+test("keeping data for less than a year gets a warning, at the start and from apnk config check", async () => {
+  const warning = expect.stringContaining("teledata.retentionDays is 30");
+  expect(node.logs).toContainEqual(expect.objectContaining({ level: "warn", msg: warning }));
+  expect(await runApnk(["config", "check", node.configFile])).toMatchObject({ code: 0, stderr: warning });
+});
 
 describe("the log of a unit", () => {
   test("has its packets both ways from before its login, and nobody else's", async () => {

@@ -12,3 +12,4 @@ export { type Config, type ListenerConfig, patienceMsOf } from "./schema.ts";
 export type { SmsConfig } from "./sms.ts";
 export { type Endpoint, formatEndpoint, isWithin, parseEndpoint, type Subnet } from "./values.ts";
 export type { Environment } from "./variables.ts";
+export { findWarnings } from "./warnings.ts";

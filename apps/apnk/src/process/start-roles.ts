@@ -2,7 +2,7 @@ import { createServer } from "node:http";
 import { startApi } from "@apnk/api";
 import { startAuth } from "@apnk/auth";
 import { startCommand } from "@apnk/command";
-import type { Config, Endpoint } from "@apnk/config";
+import { type Config, type Endpoint, findWarnings } from "@apnk/config";
 import { startDispatcher } from "@apnk/dispatcher";
 import { startEcall } from "@apnk/ecall";
 import {
@@ -47,6 +47,7 @@ export async function startRoles(plan: Plan, log: Log, lifetime: Lifetime): Prom
     ecall: startEcall,
     dispatcher: startDispatcher,
   };
+  for (const warning of findWarnings(plan.config)) log.warn(warning);
   const tracing = await startTracing(process.env, "apnk");
   lifetime.onStop(() => tracing.stop());
   const monitor = new Monitor();

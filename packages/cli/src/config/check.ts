@@ -1,5 +1,6 @@
 import {
   type Config,
+  findWarnings,
   formatEndpoint,
   type GatewayConfig,
   isDefaultGateway,
@@ -8,7 +9,7 @@ import {
   loadConfig,
   planFeeds,
 } from "@apnk/config";
-import { printLines } from "../output/print.ts";
+import { printLines, printNote } from "../output/print.ts";
 import { type Fact, factLines } from "../output/table.ts";
 
 const SERVER_NAMES = { nats: "NATS", redis: "Redis", postgres: "PostgreSQL" } as const;
@@ -17,6 +18,7 @@ export async function checkConfig(path: string): Promise<void> {
   const config = await loadConfig(path, process.env);
   const gateways = await Promise.all(config.ecall.gateways.map(describeGateway));
   await printLines([`${path} is valid.`, ...factLines([...summarise(config), ...gateways])]);
+  for (const warning of findWarnings(config)) printNote(`Warning: ${warning}.`);
 }
 
 /** Passwords and the servers' URLs, which hold more of them, stay out. */
