@@ -5,7 +5,7 @@ import type { Config } from "./schema.ts";
 
 type TlsFiles = Partial<Record<"cert" | "key" | "ca", string | undefined>>;
 
-/** Makes the config's file names absolute, in place, and reports the PEM files that cannot be read. */
+/** Makes the config's file names absolute, in place, and reports the PEM files that are missing or cannot be read. */
 export function locateFiles(
   { listen, api, peers, sms, servers, ecall }: Config,
   directory: string,
@@ -24,8 +24,12 @@ export function locateFiles(
 }
 
 function locate(files: TlsFiles | undefined, path: KeyPath, directory: string): Problem[] {
+  if (files === undefined) return [];
+  if ((files.cert === undefined) !== (files.key === undefined)) {
+    return [{ path, message: "needs both cert and key, or neither" }];
+  }
   return (["cert", "key", "ca"] as const).flatMap((key) => {
-    if (files?.[key] === undefined) return [];
+    if (files[key] === undefined) return [];
     const file = resolve(directory, files[key]);
     files[key] = file;
     try {

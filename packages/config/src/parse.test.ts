@@ -76,6 +76,8 @@ describe("an error names the line and the key", () => {
     ["listen:\n  egts:\n    - a:1\n    - a:65536", "4: listen.egts[1]"],
     ["listen:\n  http: 127.0.0.1:4629", "2: listen.http has the address of another listener"],
     ["servers:\n  redis: nats://a", "2: servers.redis must be a URL that starts with redis://"],
+    ["servers:\n  tls: { key: a.key }", "2: servers.tls needs both cert and key"],
+    ["sms:\n  { connect: a:1, systemId: a, password: b, tls: { cert: a } }", "2: sms.tls needs both"],
     ["address: 1\naddress: 2", "2: this key is given twice"],
     ["link:\n\tttl: 1", "2: not valid YAML"],
     ["\npeers:\n  - password: x", "3: peers[0].address is required"],
@@ -127,6 +129,7 @@ describe("a variable", () => {
     expect(errorOf(peerWith(`password: ${variable("PEER")}`))).toBe(
       "apnk.yaml:3: peers[0].password needs the environment variable PEER, which is not set",
     );
+    expect(errorOf(peerWith(`password: ${variable("PEER")}`), { PEER: "" })).toMatch(/which is empty$/);
   });
 
   it("is left alone after a second dollar sign, and in a comment", () => {

@@ -6,6 +6,16 @@ export interface Problem {
   message: string;
 }
 
+/** A key, whether it is wrong, and what to say if so. */
+export type Rule = [key: string, isBroken: boolean, message: string];
+
+/** The problems of the section at `path`. */
+export function broken(path: KeyPath, rules: Rule[]): Problem[] {
+  return rules
+    .filter(([, isBroken]) => isBroken)
+    .map(([key, , message]) => ({ path: [...path, key], message }));
+}
+
 /** Every fault of a file, one to a line. */
 export class ConfigError extends Error {
   override readonly name = "ConfigError";

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { ConfigError } from "./problem.ts";
-import type { Config } from "./schema.ts";
+import { type Config, configSchema } from "./schema.ts";
 
 const RELOADABLE: readonly string[] = ["topology", "replication", "peers", "routes", "feeds"];
 
@@ -15,7 +15,7 @@ export function planReload(running: Config, next: Config): Reload {
   if (next.address !== running.address) {
     throw new ConfigError("address has changed, which takes a restart; nothing was reloaded");
   }
-  const keys = Object.keys(next) as (keyof Config)[];
+  const keys = Object.keys(configSchema.shape) as (keyof Config)[];
   const changed = keys.filter((key) => !isDeepStrictEqual(running[key], next[key]));
   const applied = changed.filter((key) => RELOADABLE.includes(key));
   return {

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { clientTls } from "./federation/schema.ts";
+import { switchedTls } from "./tls.ts";
 import { endpoint, integer, oneOf, seconds, section, text } from "./values.ts";
 
 /** SMPP 3.4 allows fewer characters than this, but many SMSCs issue longer ones. */
@@ -7,7 +7,7 @@ const bindField = text().regex(/^[ -~]{0,64}$/, "must be up to 64 printable ASCI
 
 export const sms = section({
   connect: endpoint(),
-  tls: clientTls.optional(),
+  tls: switchedTls.optional(),
   systemId: bindField,
   password: bindField,
   systemType: bindField.default(""),

@@ -21,6 +21,10 @@ export function text(): z.ZodString {
   return z.string({ error: (issue) => (issue.input === undefined ? "is required" : NOT_TEXT) });
 }
 
+export function identifier(): z.ZodString {
+  return text().regex(/^[a-z\d][\w-]{0,63}$/i, "must be up to 64 Latin letters, digits, - and _");
+}
+
 /** Text that `parse` reads; when it cannot, the error says what was `expected`. */
 function parsed<Value>(expected: string, parse: (source: string) => Value | undefined): z.ZodType<Value> {
   return text().transform((source, context) => {

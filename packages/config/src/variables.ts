@@ -19,7 +19,8 @@ export function expandVariables(document: unknown, environment: Environment): Ex
       if (name === undefined) return "${";
       const value = environment[name] || fallback;
       if (value === undefined) {
-        problems.push({ path, message: `needs the environment variable ${name}, which is not set` });
+        const state = environment[name] === "" ? "empty" : "not set";
+        problems.push({ path, message: `needs the environment variable ${name}, which is ${state}` });
       }
       return value ?? "";
     });

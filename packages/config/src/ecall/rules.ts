@@ -1,40 +1,28 @@
 import { obstacleToFeeding } from "../federation/paths.ts";
-import type { Problem } from "../problem.ts";
+import { broken, type Problem, type Rule } from "../problem.ts";
 import type { Config } from "../schema.ts";
 import { type GatewayConfig, isDefaultGateway } from "./schema.ts";
 
 export function ecallConflicts(config: Config): Problem[] {
   const { gateways, next } = config.ecall;
-  const problems: Problem[] = gateways.flatMap((gateway, index) =>
-    gatewayConflicts(gateway, gateways.slice(0, index)).map(([key, message]) => ({
-      path: ["ecall", "gateways", index, key],
-      message,
-    })),
+  const problems = gateways.flatMap((gateway, index) =>
+    broken(["ecall", "gateways", index], gatewayRules(gateway, gateways.slice(0, index))),
   );
   const obstacle = next === undefined ? undefined : obstacleToFeeding(config, next);
   if (obstacle) problems.push({ path: ["ecall", "next"], message: obstacle });
   return problems;
 }
 
-function gatewayConflicts(
-  gateway: GatewayConfig,
-  earlier: GatewayConfig[],
-): [key: string, message: string][] {
+function gatewayRules(gateway: GatewayConfig, earlier: GatewayConfig[]): Rule[] {
   const { name, user, password, tls } = gateway;
   const url = new URL(gateway.url);
-  const checks: [isWrong: boolean, key: string, message: string][] = [
-    [earlier.some((other) => other.name === name), "name", "is the name of another gateway"],
-    [
-      isDefaultGateway(gateway) && earlier.some(isDefaultGateway),
-      gateway.default ? "default" : "borders",
-      gateway.default
-        ? "is set, but another gateway is the default"
-        : "is required, since another gateway is the default",
-    ],
-    [url.username + url.password !== "", "url", "must not hold credentials; use user and password"],
-    [(user === undefined) !== (password === undefined), "user", "and password go together"],
-    [tls !== undefined && url.protocol !== "https:", "tls", "needs an https:// url"],
-    [(tls?.cert === undefined) !== (tls?.key === undefined), "tls", "needs both cert and key, or neither"],
+  const isSecondDefault = isDefaultGateway(gateway) && earlier.some(isDefaultGateway);
+  return [
+    ["name", earlier.some((other) => other.name === name), "is the name of another gateway"],
+    ["default", isSecondDefault && gateway.default, "is set, but another gateway is the default"],
+    ["borders", isSecondDefault && !gateway.default, "is required, since another gateway is the default"],
+    ["url", url.username + url.password !== "", "must not hold credentials; use user and password"],
+    ["user", (user === undefined) !== (password === undefined), "and password go together"],
+    ["tls", tls !== undefined && url.protocol !== "https:", "needs an https:// url"],
   ];
-  return checks.filter(([isWrong]) => isWrong).map(([, key, message]) => [key, message]);
 }

@@ -1,12 +1,13 @@
 import type { z } from "zod";
 import { nodeAddress } from "../federation/schema.ts";
-import { integer, list, oneOf, seconds, section, text, url } from "../values.ts";
+import { clientTls } from "../tls.ts";
+import { identifier, integer, list, oneOf, seconds, section, text, url } from "../values.ts";
 
 const xmlName = text().regex(/^[A-Za-z_][\w.-]{0,99}$/, "must be an XML name, such as SendCard");
 const uri = text().regex(/^[!#-;=?-~]{0,200}$/, "must be a URI of up to 200 ASCII characters");
 
 const gateway = section({
-  name: text().regex(/^[a-z\d][\w-]{0,63}$/i, "must be up to 64 Latin letters, digits, - and _"),
+  name: identifier(),
   url: url("http", "https"),
   borders: text().optional(),
   default: oneOf(true, false).default(false),
@@ -14,12 +15,7 @@ const gateway = section({
     .regex(/^[^:]+$/, "must not be empty or have a colon")
     .optional(),
   password: text().min(1, "must not be empty").optional(),
-  tls: section({
-    ca: text().optional(),
-    cert: text().optional(),
-    key: text().optional(),
-    serverName: text().optional(),
-  }).optional(),
+  tls: clientTls.optional(),
   timeoutSeconds: seconds(0.05, 120).default(10),
   namespace: uri.min(1, "must not be empty").optional(),
   operations: section({

@@ -124,6 +124,12 @@ describe("a reload", () => {
     expect(config).toEqual(read({ peers: [caller(2)] }));
   });
 
+  it("notices a section that was added or taken out", () => {
+    const withSms = read({ sms: { connect: "127.0.0.1:2775", systemId: "apnk", password: "secret" } });
+    expect(planReload(read({}), withSms).needRestart).toEqual(["sms"]);
+    expect(planReload(withSms, read({})).needRestart).toEqual(["sms"]);
+  });
+
   it("is refused when the address has changed", () => {
     expect(() => planReload(read({}), read({ address: 2 }))).toThrow("nothing was reloaded");
   });

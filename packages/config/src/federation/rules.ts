@@ -1,10 +1,7 @@
-import type { KeyPath, Problem } from "../problem.ts";
+import { broken, type Problem, type Rule } from "../problem.ts";
 import type { Config } from "../schema.ts";
 import { didOf, obstacleToFeeding } from "./paths.ts";
 import type { FeedConfig, PeerConfig } from "./schema.ts";
-
-/** A key, whether it is wrong, and what to say if so. */
-type Rule = [key: string, isBroken: boolean, message: string];
 
 /** Feeds that the node makes by itself are named so. */
 const RESERVED_FEED_NAME = /^(node|home)-\d+$/;
@@ -24,14 +21,8 @@ export function federationConflicts(config: Config): Problem[] {
   ];
 }
 
-function broken(path: KeyPath, rules: Rule[]): Problem[] {
-  return rules
-    .filter(([, isBroken]) => isBroken)
-    .map(([key, , message]) => ({ path: [...path, key], message }));
-}
-
 function peerRules(peer: PeerConfig, earlier: PeerConfig[], config: Config): Rule[] {
-  const { address, connect, from, password, login, tls, user } = peer;
+  const { address, connect, from, password, login, user } = peer;
   const isRepeated = earlier.some((other) => other.address === address);
   const hasNoProof = connect === undefined && from.length === 0 && password === undefined;
   return [
@@ -59,7 +50,6 @@ function peerRules(peer: PeerConfig, earlier: PeerConfig[], config: Config): Rul
       peer.kind === "platform" && peer.allow.includes("transit"),
       "has transit, but a platform does not route",
     ],
-    ["tls", (tls?.cert === undefined) !== (tls?.key === undefined), "needs both cert and key, or neither"],
   ];
 }
 

@@ -1,5 +1,16 @@
 import { z } from "zod";
-import { endpoint, integer, list, nonEmptyList, oneOf, section, subnet, text } from "../values.ts";
+import { switchedTls } from "../tls.ts";
+import {
+  endpoint,
+  identifier,
+  integer,
+  list,
+  nonEmptyList,
+  oneOf,
+  section,
+  subnet,
+  text,
+} from "../values.ts";
 
 export const nodeAddress = integer(0, 65535);
 const uint32 = integer(0, 0xffff_ffff);
@@ -22,16 +33,6 @@ export const topology = oneOf(
   "distributed-peers",
 );
 
-export const clientTls = z.preprocess(
-  (input) => (input === "true" ? {} : input === "false" ? undefined : input),
-  section({
-    ca: text().optional(),
-    cert: text().optional(),
-    key: text().optional(),
-    serverName: text().optional(),
-  }).optional(),
-);
-
 export const peer = section({
   address: nodeAddress,
   kind: oneOf("node", "platform").default("node"),
@@ -42,7 +43,7 @@ export const peer = section({
   loginAs: uint32.optional(),
   user: credential.optional(),
   password: credential.optional(),
-  tls: clientTls.optional(),
+  tls: switchedTls.optional(),
   version: oneOf(1, 2).optional(),
   packetBytes: integer(128, 65_535).default(8192),
   allow: list(oneOf("data", "transit", "commands", "queries")).default(["data"]),
@@ -56,7 +57,7 @@ export const route = section({
 });
 
 export const feed = section({
-  name: text().regex(/^[a-z\d][\w-]{0,63}$/i, "must be up to 64 Latin letters, digits, - and _"),
+  name: identifier(),
   to: nodeAddress,
   source: oneOf("all", "first-hand").default("all"),
   units: list(unitId).optional(),
