@@ -1,4 +1,5 @@
 import type { Packet, Subrecord } from "@apnk/egts";
+import { escapeControls } from "./escape.ts";
 
 /** Chooses what is shown of a subrecord. */
 export type SubrecordView = (subrecord: Subrecord) => object;
@@ -11,17 +12,16 @@ export function packetToJson(packet: Packet, view: SubrecordView): string {
 
 /** JSON that is safe to print: it also escapes the invisible characters that JSON itself lets through. */
 export function toJson(value: unknown): string {
-  return JSON.stringify(value, toJsonValue).replace(
-    /[\p{Cc}\p{Cf}]/gu,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
+  return escapeControls(JSON.stringify(value, toJsonValue));
 }
 
 export function isoTime(unixSeconds: number): string {
   return new Date(unixSeconds * 1000).toISOString().replace(".000", "");
 }
 
-function toJsonValue(key: string, value: unknown): unknown {
+/** It reads the value from its holder, since a Buffer's own toJSON has already turned the argument into a list. */
+function toJsonValue(this: Record<string, unknown>, key: string): unknown {
+  const value = this[key];
   if (typeof value === "bigint") return String(value);
   if (value instanceof Uint8Array) return Buffer.from(value).toString("hex");
   return key === "time" && typeof value === "number" ? isoTime(value) : value;

@@ -3,6 +3,7 @@ import { isIP } from "node:net";
 import { PassThrough } from "node:stream";
 import { checkServerIdentity } from "node:tls";
 import type { MethodDefinition, Methods, ServiceDefinition } from "@apnk/contracts";
+import { escapeControls } from "@apnk/packet-view";
 import {
   type ChannelCredentials,
   Client,
@@ -12,7 +13,6 @@ import {
   type StatusObject,
   status,
 } from "@grpc/grpc-js";
-import { escapeControls } from "../output/escape.ts";
 import { type NodeSettings, readSettings, WHERE_THE_TOKEN_IS } from "./settings.ts";
 
 /** Longer than the node waits for its own services, so that its account of a failure arrives first. */

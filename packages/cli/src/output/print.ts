@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { escapeControls } from "./escape.ts";
+import { escapeControls } from "@apnk/packet-view";
 
 /** Prints lines with their control characters escaped, and waits for a slow reader. */
 export async function printLines(lines: readonly string[]): Promise<void> {

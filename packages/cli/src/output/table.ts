@@ -1,4 +1,4 @@
-import { escapeControls } from "./escape.ts";
+import { escapeControls } from "@apnk/packet-view";
 
 const GAP = "  ";
 
