@@ -217,6 +217,9 @@ importers:
 
   packages/packet-view:
     dependencies:
+      '@apnk/commands':
+        specifier: workspace:*
+        version: link:../commands
       '@apnk/egts':
         specifier: workspace:*
         version: link:../egts

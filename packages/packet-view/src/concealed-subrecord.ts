@@ -1,5 +1,6 @@
+import { definitionOf } from "@apnk/commands";
 import { CommandCode, type CommandData, Service, type Subrecord, type SubrecordSpan } from "@apnk/egts";
-import { MASK, mask, SECRET_CODES, SECRET_TYPES } from "./secrets.ts";
+import { MASK, mask, SECRET_TYPES } from "./secrets.ts";
 
 // Stricter than `maskSecrets`, since the reader may not be the packet's owner: in doubt, bytes are hidden.
 
@@ -9,7 +10,6 @@ const COMMAND_HEAD_BYTES = 10;
 const PLATFORM_HEAD_BYTES = 5;
 /** A vendor's raw command often starts with the terminal's password, and an APN may come with its own. */
 const DOUBTFUL_CODES: readonly number[] = [CommandCode.EGTS_RAW_DATA, CommandCode.EGTS_GPRS_APN];
-const STANDARD_CODES: readonly number[] = Object.values(CommandCode);
 
 export type ByteRange = readonly [start: number, end: number];
 
@@ -69,5 +69,6 @@ function concealCommand(command: CommandData, { dataStart, end }: SubrecordSpan)
 }
 
 function mayHoldSecret(code: number): boolean {
-  return SECRET_CODES.includes(code) || DOUBTFUL_CODES.includes(code) || !STANDARD_CODES.includes(code);
+  const definition = definitionOf(code);
+  return !definition || definition.isSecret || DOUBTFUL_CODES.includes(code);
 }

@@ -1,4 +1,5 @@
-import { CommandCode, type CommandReply, type Subrecord, SubrecordType } from "@apnk/egts";
+import { definitionOf } from "@apnk/commands";
+import { type CommandReply, type Subrecord, SubrecordType } from "@apnk/egts";
 
 /** The same for every secret, so that it hides the length too. */
 export const MASK = "***";
@@ -8,7 +9,6 @@ export const SECRET_TYPES: readonly number[] = [
   SubrecordType.authInfo,
   SubrecordType.commandData,
 ];
-export const SECRET_CODES: readonly number[] = [CommandCode.EGTS_SET_AUTH_CODE, CommandCode.EGTS_SIM_PIN];
 
 /** A subrecord's fields with its secrets masked, and so any unread bytes that could hold one. */
 export function maskSecrets(subrecord: Subrecord): object {
@@ -32,7 +32,7 @@ export function maskSecrets(subrecord: Subrecord): object {
 }
 
 function maskCommandBody(body: CommandReply | undefined): object | undefined {
-  return body !== undefined && SECRET_CODES.includes(body.code) ? mask(body, "data") : body;
+  return body !== undefined && definitionOf(body.code)?.isSecret ? mask(body, "data") : body;
 }
 
 export function mask<Value extends object>(value: Value, ...fields: (keyof Value)[]): object {
