@@ -1,11 +1,11 @@
 import { AuditEntry, AuditKind, AuditServiceDefinition } from "@apnk/contracts/v1";
 import { withNode } from "../node/connection.ts";
 import { allPages } from "../node/pages.ts";
+import { describePeriod, parsePeriod } from "../options/period.ts";
 import { printListing } from "../output/listing.ts";
 import { printNote } from "../output/print.ts";
 import type { Column } from "../output/table.ts";
 import { formatTime } from "../output/values.ts";
-import { describePeriod, parsePeriod } from "../track/period.ts";
 
 interface AuditOptions {
   from: string;

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { NODE_HELP } from "../node/settings.ts";
-import { TIME_HELP } from "../track/command.ts";
+import { TIME_HELP } from "../options/period.ts";
 
 export function addAuditCommand(program: Command): void {
   program

@@ -1,7 +1,7 @@
 import { ACTIONS, CHARSET_NAMES, TYPE_NAMES } from "@apnk/commands";
 import { type Command, Option } from "commander";
 import { NODE_HELP } from "../node/settings.ts";
-import { seconds, wholeNumber } from "../simulate/options.ts";
+import { seconds, wholeNumber } from "../options/numbers.ts";
 import { catalogueHelp, catalogueLines } from "./catalogue.ts";
 
 const loadActions = (): Promise<typeof import("./actions.ts")> => import("./actions.ts");

@@ -5,7 +5,7 @@ import type { NodeConnection } from "../node/connection.ts";
 import { printNote } from "../output/print.ts";
 import { batchLine, progressLine } from "./view.ts";
 
-export const ExitCode = { succeeded: 0, failed: 2, notEnded: 3 } as const;
+const ExitCode = { succeeded: 0, failed: 2, notEnded: 3 } as const;
 
 /** For the answer to what was delivered at the last moment. */
 const AFTER_EXPIRY_MS = 60_000;

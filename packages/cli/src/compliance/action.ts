@@ -6,11 +6,11 @@ import {
   type SilentUnit,
 } from "@apnk/contracts/v1";
 import { withNode } from "../node/connection.ts";
+import { parsePeriod } from "../options/period.ts";
 import { jsonLine } from "../output/listing.ts";
 import { printLines } from "../output/print.ts";
 import { type Column, factLines, Table } from "../output/table.ts";
 import { formatTime } from "../output/values.ts";
-import { parsePeriod } from "../track/period.ts";
 
 const LIMIT_MISSED = 2;
 const SHOWN_SILENT_UNITS = 20;

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { NODE_HELP } from "../node/settings.ts";
-import { TIME_HELP } from "../track/command.ts";
+import { TIME_HELP } from "../options/period.ts";
 
 const DETAILS = `
 The period is that in which this node received the records: by default, the last 24 hours.

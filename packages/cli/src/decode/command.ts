@@ -3,12 +3,12 @@ import { existsSync } from "node:fs";
 import type { Writable } from "node:stream";
 import { type Command, Option } from "commander";
 import { MAX_INPUT_MIB, readInputFile, readInputStream } from "../input/read-input.ts";
+import { protocolVersionOption, type VersionOptions, versionOf } from "../options/protocol-version.ts";
 import { reportMsds } from "./msd.ts";
 import { reportPackets } from "./report.ts";
 import { reportSms } from "./sms.ts";
 
-interface DecodeOptions {
-  protocolVersion: string;
+interface DecodeOptions extends VersionOptions {
   msd?: boolean;
   sms?: boolean;
   json?: boolean;
@@ -33,11 +33,7 @@ export function addDecodeCommand(program: Command): void {
     .command("decode")
     .description("show what is in EGTS packets, or in the MSD of an emergency call")
     .argument("[input]", "a file, or the hex itself; standard input if left out or -")
-    .addOption(
-      new Option("--protocol-version <version>", "the version of the service layer")
-        .choices(["1", "2"])
-        .default("1"),
-    )
+    .addOption(protocolVersionOption())
     .option("--msd", "read bare MSDs (ASN.1 UPER) in place of packets")
     .addOption(
       new Option("--sms", "read SMS-SUBMIT and SMS-DELIVER PDUs, and the packets in them").conflicts("msd"),
@@ -52,7 +48,7 @@ async function decode(input: string | undefined, options: DecodeOptions): Promis
   const { name, content } = await readSource(input ?? "-");
   const report = options.sms ? reportSms : options.msd ? reportMsds : reportPackets;
   const reports = report(content, name, {
-    version: options.protocolVersion === "2" ? 2 : 1,
+    version: versionOf(options),
     json: options.json ?? false,
     showSecrets: options.showSecrets ?? false,
   });

@@ -1,7 +1,6 @@
 import type { Command } from "commander";
-import { NODE_HELP } from "../node/settings.ts";
-import { wholeNumber } from "../simulate/options.ts";
-import { refuseUnknownTool } from "../unknown-tool.ts";
+import { wholeNumber } from "../options/numbers.ts";
+import { withNodeTools } from "../tools.ts";
 
 const loadActions = (): Promise<typeof import("./actions.ts")> => import("./actions.ts");
 
@@ -19,16 +18,9 @@ export function addEcallsCommand(program: Command): void {
     .option("--state <state...>", "list only those in these states, such as waiting or passed")
     .option("--alarm", "list only those that must be passed by voice")
     .option("--unit <id>", "list only this unit's")
-    .option("--json", "print one JSON object for each call, each on its own line")
-    .configureHelp({ showGlobalOptions: true })
-    .addHelpText("afterAll", NODE_HELP)
-    .allowExcessArguments()
-    .action(async (options, command: Command) => {
-      refuseUnknownTool(command);
-      await (await loadActions()).listEcalls(options);
-    });
-  const tool = (name: string, description: string): Command =>
-    ecalls.command(name).description(description).allowExcessArguments(false);
+    .option("--json", "print one JSON object for each call, each on its own line");
+  const addTool = withNodeTools(ecalls, async () => (await loadActions()).listEcalls(ecalls.opts()));
+  const tool = (name: string, description: string): Command => addTool(name).description(description);
   const toolForOne = (name: string, description: string): Command =>
     tool(name, description).argument("<id>", "the card's id or short id");
 

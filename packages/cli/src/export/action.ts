@@ -1,8 +1,8 @@
 import { extname } from "node:path";
 import { TeledataServiceDefinition, UnitServiceDefinition } from "@apnk/contracts/v1";
 import { withNode } from "../node/connection.ts";
+import { parsePeriod } from "../options/period.ts";
 import { saveDownload } from "../output/download.ts";
-import { parsePeriod } from "../track/period.ts";
 
 export interface ExportOptions {
   group?: string[];

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { NODE_HELP } from "../node/settings.ts";
-import { TIME_HELP } from "../track/command.ts";
+import { TIME_HELP } from "../options/period.ts";
 
 const EXAMPLES = `
 With no id and no group, it exports every unit that the token may see.

@@ -3,10 +3,10 @@ import type { Methods } from "@apnk/contracts";
 import { Feed, FeedServiceDefinition, Resend, ResendState, SetAsideRecord } from "@apnk/contracts/v1";
 import { withNode } from "../node/connection.ts";
 import { allPages } from "../node/pages.ts";
+import { parsePeriod } from "../options/period.ts";
 import { jsonLine, printListing } from "../output/listing.ts";
 import { printLines, printNote } from "../output/print.ts";
 import { Table } from "../output/table.ts";
-import { parsePeriod } from "../track/period.ts";
 import { describeResend, feedColumns, isUnfinished, SET_ASIDE_COLUMNS } from "./feed-view.ts";
 
 const PROGRESS_MS = 500;

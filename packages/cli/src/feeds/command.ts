@@ -1,7 +1,6 @@
 import type { Command } from "commander";
-import { NODE_HELP } from "../node/settings.ts";
-import { TIME_HELP } from "../track/command.ts";
-import { refuseUnknownTool } from "../unknown-tool.ts";
+import { TIME_HELP } from "../options/period.ts";
+import { withNodeTools } from "../tools.ts";
 
 const loadActions = (): Promise<typeof import("./actions.ts")> => import("./actions.ts");
 
@@ -9,16 +8,9 @@ export function addFeedsCommand(program: Command): void {
   const feeds = program
     .command("feeds")
     .description("list the feeds that pass a node's records on, or pause, resume and resend one")
-    .option("--json", "print one JSON object for each feed, resend or record, each on its own line")
-    .configureHelp({ showGlobalOptions: true })
-    .addHelpText("afterAll", NODE_HELP)
-    .allowExcessArguments()
-    .action(async (options, command: Command) => {
-      refuseUnknownTool(command);
-      await (await loadActions()).listFeeds(options);
-    });
-  const tool = (name: string): Command =>
-    feeds.command(name).allowExcessArguments(false).argument("<feed>", "the feed's name");
+    .option("--json", "print one JSON object for each feed, resend or record, each on its own line");
+  const addTool = withNodeTools(feeds, async () => (await loadActions()).listFeeds(feeds.opts()));
+  const tool = (name: string): Command => addTool(name).argument("<feed>", "the feed's name");
 
   tool("pause")
     .description("stop sending; nothing is forgotten")

@@ -1,7 +1,7 @@
 import { type Feed, type Resend, ResendState, type SetAsideRecord } from "@apnk/contracts/v1";
+import { describePeriod } from "../options/period.ts";
 import type { Column } from "../output/table.ts";
 import { formatAge, formatDuration, formatTime } from "../output/values.ts";
-import { describePeriod } from "../track/period.ts";
 
 export const SET_ASIDE_COLUMNS: Column<SetAsideRecord>[] = [
   { title: "UNIT", cell: ({ unitId }) => unitId },

@@ -1,6 +1,5 @@
 import type { Command } from "commander";
-import { NODE_HELP } from "../node/settings.ts";
-import { refuseUnknownTool } from "../unknown-tool.ts";
+import { withNodeTools } from "../tools.ts";
 
 const loadActions = (): Promise<typeof import("./actions.ts")> => import("./actions.ts");
 
@@ -8,16 +7,9 @@ export function addGroupsCommand(program: Command): void {
   const groups = program
     .command("groups")
     .description("list the groups of units and vehicles, or create, rename and remove one")
-    .option("--json", "print one JSON object for each group, each on its own line")
-    .configureHelp({ showGlobalOptions: true })
-    .addHelpText("afterAll", NODE_HELP)
-    .allowExcessArguments()
-    .action(async (options, command: Command) => {
-      refuseUnknownTool(command);
-      await (await loadActions()).listGroups(options);
-    });
-  const tool = (name: string): Command =>
-    groups.command(name).allowExcessArguments(false).argument("<name>", "the group's name");
+    .option("--json", "print one JSON object for each group, each on its own line");
+  const addTool = withNodeTools(groups, async () => (await loadActions()).listGroups(groups.opts()));
+  const tool = (name: string): Command => addTool(name).argument("<name>", "the group's name");
 
   tool("create")
     .description("make an empty group")

@@ -1,6 +1,7 @@
 import { type Endpoint, parseEndpoint } from "@apnk/config";
 import type { ProtocolVersion } from "@apnk/egts";
 import type { FleetPlan } from "@apnk/simulator";
+import { versionOf } from "../options/protocol-version.ts";
 import { drive } from "./drive.ts";
 import { DEFAULT_SERVER, type SimulateOptions } from "./options.ts";
 import { replay } from "./replay.ts";
@@ -10,7 +11,7 @@ const ALARM_SECONDS = 120;
 export async function simulate(options: SimulateOptions): Promise<void> {
   const [first = DEFAULT_SERVER, ...others] = options.server ?? [];
   const servers = [first, ...others].map(checkServer);
-  const version = options.protocolVersion === "2" ? 2 : 1;
+  const version = versionOf(options);
   if (options.replay !== undefined && others.length > 0) throw new Error("--replay takes only one --server.");
   if (options.roam !== undefined && others.length === 0) {
     throw new Error("--roam needs at least two --server options.");

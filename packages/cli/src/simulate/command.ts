@@ -1,7 +1,9 @@
 import { type Command, Option } from "commander";
-import { refuseUnknownTool } from "../unknown-tool.ts";
+import { digits, seconds, wholeNumber } from "../options/numbers.ts";
+import { protocolVersionOption } from "../options/protocol-version.ts";
+import { withTools } from "../tools.ts";
 import { addEmergencyCommands } from "./emergency-commands.ts";
-import { DEFAULT_SERVER, digits, type SimulateOptions, seconds, wholeNumber } from "./options.ts";
+import { DEFAULT_SERVER } from "./options.ts";
 
 const MAX_VEHICLES = 20_000;
 const YEAR_SECONDS = 365 * 86_400;
@@ -35,21 +37,13 @@ export function addSimulateCommand(program: Command): void {
     .option("--home <address>", "the home node that they name at login (HDID)", wholeNumber(1, 0xffff))
     .option("--roam <seconds>", "move each to the next server this often", seconds(0.1, YEAR_SECONDS))
     .option("--alarms", "press each panic button now and then")
-    .addOption(
-      new Option("--protocol-version <version>", "the version of the service layer")
-        .choices(["1", "2"])
-        .default("1"),
-    )
+    .addOption(protocolVersionOption())
     .addOption(
       new Option("--replay <file>", "send the packets of a hex or binary file as they are").conflicts(
         FLEET_OPTIONS,
       ),
     )
-    .addHelpText("after", DETAILS)
-    .allowExcessArguments()
-    .action(async (options: SimulateOptions) => {
-      refuseUnknownTool(simulate);
-      await (await import("./action.ts")).simulate(options);
-    });
-  addEmergencyCommands(simulate);
+    .addHelpText("after", DETAILS);
+  const tool = withTools(simulate, async () => (await import("./action.ts")).simulate(simulate.opts()));
+  addEmergencyCommands(tool);
 }

@@ -1,5 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { DEFAULT_SERVER, digits, seconds, wholeNumber } from "./options.ts";
+import { digits, seconds, wholeNumber } from "../options/numbers.ts";
+import type { AddTool } from "../tools.ts";
+import { DEFAULT_SERVER } from "./options.ts";
 
 const loadActions = (): Promise<typeof import("./emergency.ts")> => import("./emergency.ts");
 
@@ -12,9 +14,7 @@ Examples:
   apnk simulate crash --manual --at 59.9386,30.3141 --msd structured`;
 
 /** `simulate` itself reads the options that it shares with these, wherever they stand. */
-export function addEmergencyCommands(simulate: Command): void {
-  const tool = (name: string): Command => simulate.command(name).allowExcessArguments(false);
-
+export function addEmergencyCommands(tool: AddTool): void {
   tool("crash")
     .description("make an emergency call: an MSD, then the acceleration profile and the crash track")
     .option("--server <host:port>", `where to connect (default: ${DEFAULT_SERVER})`)

@@ -1,3 +1,4 @@
+import { versionOf } from "../options/protocol-version.ts";
 import { once } from "node:events";
 import { formatEndpoint, parseEndpoint } from "@apnk/config";
 import { normalisePhone } from "@apnk/contracts";
@@ -40,7 +41,7 @@ export async function simulateCrash(options: CrashOptions): Promise<void> {
   const [name = DEFAULT_SERVER, other] = options.server ?? [];
   if (other !== undefined) throw new Error("A crash takes only one --server.");
   const server = checkServer(name);
-  const version = options.protocolVersion === "2" ? 2 : 1;
+  const version = versionOf(options);
   if (BigInt(id) >= 2n ** (version === 2 ? 64n : 32n))
     throw new Error(`--id is too large for a TID of protocol version ${version}.`);
   const vin = options.vin?.toUpperCase() ?? `XAPNK${id.padStart(12, "0").slice(-12)}`;

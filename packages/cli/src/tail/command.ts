@@ -1,9 +1,8 @@
-import { type Command, InvalidArgumentError } from "commander";
+import type { Command } from "commander";
 import { NODE_HELP } from "../node/settings.ts";
+import { wholeNumber } from "../options/numbers.ts";
 
 const loadActions = (): Promise<typeof import("./actions.ts")> => import("./actions.ts");
-
-const MAX_NODE_ADDRESS = 65_535;
 
 export function addDiagnosisCommands(program: Command): void {
   const filtered = (name: string, description: string): Command =>
@@ -13,7 +12,7 @@ export function addDiagnosisCommands(program: Command): void {
       .argument("[unit]", "a unit's id or alias, registered or not")
       .option("--connection <id>", "one connection, by its id in `apnk connections`")
       .option("--address <ip>", "connections with this IP address")
-      .option("--peer <address>", "the links of a peer", parsePeer)
+      .option("--peer <address>", "the links of a peer", wholeNumber(0, 0xffff))
       .option("--no-login", "connections that have not logged in")
       .option("--json", "print one JSON object on each line")
       .addHelpText("after", NODE_HELP);
@@ -27,9 +26,4 @@ export function addDiagnosisCommands(program: Command): void {
   filtered("disconnects", "list how recent connections ended, and why").action(async (unit, options) =>
     (await loadActions()).listDisconnects(unit, options),
   );
-}
-
-function parsePeer(text: string): number {
-  if (/^\d+$/.test(text) && Number(text) <= MAX_NODE_ADDRESS) return Number(text);
-  throw new InvalidArgumentError(`A peer's address is a number up to ${MAX_NODE_ADDRESS}.`);
 }

@@ -8,11 +8,11 @@ import {
 } from "@apnk/contracts/v1";
 import { withNode } from "../node/connection.ts";
 import { allPages } from "../node/pages.ts";
+import { parseExpiry } from "../options/period.ts";
 import { jsonLine, printListing } from "../output/listing.ts";
 import { printLines, printNote } from "../output/print.ts";
 import { type Column, factLines } from "../output/table.ts";
 import { formatAge, formatTime } from "../output/values.ts";
-import { parseExpiry } from "../track/period.ts";
 import { ROLE_NAMES } from "./roles.ts";
 
 interface OutputOptions {

@@ -1,6 +1,5 @@
 import { type Command, Option } from "commander";
-import { NODE_HELP } from "../node/settings.ts";
-import { refuseUnknownTool } from "../unknown-tool.ts";
+import { withNodeTools } from "../tools.ts";
 import { ROLE_NAMES } from "./roles.ts";
 
 const loadActions = (): Promise<typeof import("./actions.ts")> => import("./actions.ts");
@@ -9,15 +8,8 @@ export function addTokensCommand(program: Command): void {
   const tokens = program
     .command("tokens")
     .description("list the tokens of a node's API, or create and revoke one")
-    .option("--json", "print one JSON object for each token, each on its own line")
-    .configureHelp({ showGlobalOptions: true })
-    .addHelpText("afterAll", NODE_HELP)
-    .allowExcessArguments()
-    .action(async (options, command: Command) => {
-      refuseUnknownTool(command);
-      await (await loadActions()).listTokens(options);
-    });
-  const tool = (name: string): Command => tokens.command(name).allowExcessArguments(false);
+    .option("--json", "print one JSON object for each token, each on its own line");
+  const tool = withNodeTools(tokens, async () => (await loadActions()).listTokens(tokens.opts()));
 
   tool("create")
     .description("make a token and print its secret, which is never shown again")

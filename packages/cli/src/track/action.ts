@@ -2,9 +2,9 @@ import type { Methods } from "@apnk/contracts";
 import { Position, Reading, TeledataServiceDefinition, UnitServiceDefinition } from "@apnk/contracts/v1";
 import { withNode } from "../node/connection.ts";
 import { allPages } from "../node/pages.ts";
+import { describePeriod, type Period, parsePeriod } from "../options/period.ts";
 import { printListing } from "../output/listing.ts";
 import { printNote } from "../output/print.ts";
-import { describePeriod, type Period, parsePeriod } from "./period.ts";
 import { POSITION_COLUMNS, READING_COLUMNS, SENSORS_COLUMN } from "./point-view.ts";
 
 export interface TrackOptions {

@@ -1,12 +1,6 @@
 import type { Command } from "commander";
 import { NODE_HELP } from "../node/settings.ts";
-
-export const TIME_HELP = `
-A time is one of:
-  2026-01-31T12:30:00+03:00  with a zone; Z is UTC, and the seconds may be left out
-  2026-01-31                 that whole day in UTC
-  90s, 15m, 2h, 7d           that long ago
-Both ends are included. Times are printed in UTC.`;
+import { TIME_HELP } from "../options/period.ts";
 
 export function addTrackCommand(program: Command): void {
   program

@@ -1,6 +1,5 @@
 import { type Command, Option } from "commander";
-import { NODE_HELP } from "../node/settings.ts";
-import { refuseUnknownTool } from "../unknown-tool.ts";
+import { withNodeTools } from "../tools.ts";
 
 const loadActions = (): Promise<typeof import("./actions.ts")> => import("./actions.ts");
 
@@ -8,15 +7,8 @@ export function addUnitsCommand(program: Command): void {
   const units = program
     .command("units")
     .description("list the units of a node, or show, register and unregister one")
-    .option("--json", "print one JSON object for each unit or refusal, each on its own line")
-    .configureHelp({ showGlobalOptions: true })
-    .addHelpText("afterAll", NODE_HELP)
-    .allowExcessArguments()
-    .action(async (options, command: Command) => {
-      refuseUnknownTool(command);
-      await (await loadActions()).listUnits(options);
-    });
-  const tool = (name: string): Command => units.command(name).allowExcessArguments(false);
+    .option("--json", "print one JSON object for each unit or refusal, each on its own line");
+  const tool = withNodeTools(units, async () => (await loadActions()).listUnits(units.opts()));
 
   tool("show")
     .description("show all that is known of a unit")

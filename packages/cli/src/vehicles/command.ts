@@ -1,6 +1,5 @@
 import { type Command, Option } from "commander";
-import { NODE_HELP } from "../node/settings.ts";
-import { refuseUnknownTool } from "../unknown-tool.ts";
+import { withNodeTools } from "../tools.ts";
 
 const loadActions = (): Promise<typeof import("./actions.ts")> => import("./actions.ts");
 const loadFiles = (): Promise<typeof import("./files.ts")> => import("./files.ts");
@@ -16,15 +15,8 @@ export function addVehiclesCommand(program: Command): void {
     .command("vehicles")
     .description("list the vehicles of a node, or import, export and change them")
     .option("--group <name>", "only this group; with `set`, the group to put the vehicle in")
-    .option("--json", "print one JSON object for each vehicle or report, each on its own line")
-    .configureHelp({ showGlobalOptions: true })
-    .addHelpText("afterAll", NODE_HELP)
-    .allowExcessArguments()
-    .action(async (options, command: Command) => {
-      refuseUnknownTool(command);
-      await (await loadActions()).listVehicles(options);
-    });
-  const tool = (name: string): Command => vehicles.command(name).allowExcessArguments(false);
+    .option("--json", "print one JSON object for each vehicle or report, each on its own line");
+  const tool = withNodeTools(vehicles, async () => (await loadActions()).listVehicles(vehicles.opts()));
   const vehicleTool = (name: string): Command =>
     tool(name).argument("<vin>", "the VIN or, for a vehicle without one, its body number");
 

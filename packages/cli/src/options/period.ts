@@ -1,6 +1,13 @@
 import { parseTime } from "@apnk/contracts";
 import { formatTime } from "../output/values.ts";
 
+export const TIME_HELP = `
+A time is one of:
+  2026-01-31T12:30:00+03:00  with a zone; Z is UTC, and the seconds may be left out
+  2026-01-31                 that whole day in UTC
+  90s, 15m, 2h, 7d           that long ago
+Both ends are included. Times are printed in UTC.`;
+
 const UNIT_MS: Readonly<Record<string, number>> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 const A_MOMENT = "a real time with a zone (2026-01-31T12:30:00+03:00), a date (2026-01-31)";
 const SPAN = /^(\d{1,5})([smhd])$/;
