@@ -1,6 +1,5 @@
 import { readFile, stat } from "node:fs/promises";
 import { basename } from "node:path";
-import { text } from "node:stream/consumers";
 import { MAX_FILE_BYTES } from "@apnk/commands";
 import type { Methods } from "@apnk/contracts";
 import {
@@ -13,6 +12,7 @@ import {
   ListCommandsRequest,
   SendCommandRequest,
 } from "@apnk/contracts/v1";
+import { readInputStream } from "../input/read-input.ts";
 import { type NodeConnection, withNode } from "../node/connection.ts";
 import { allPages } from "../node/pages.ts";
 import { jsonLine, printListing } from "../output/listing.ts";
@@ -58,7 +58,7 @@ export function send(
     const request = SendCommandRequest.fromPartial({
       ...options,
       name,
-      value: value === "-" ? (await text(process.stdin)).trimEnd() : value,
+      value: value === "-" ? await readValue() : value,
       moduleAddress: options.module,
       sizeBytes: options.size,
       authorizationCode: process.env.APNK_AUTH_CODE,
@@ -147,6 +147,10 @@ function withCommands(work: (commands: Commands, node: NodeConnection) => Promis
 function recipientsOf(units: string): { group: string; unitIds: string[] } {
   const [, group] = /^group:(.*)/s.exec(units) ?? [];
   return group === undefined ? { group: "", unitIds: units.split(",") } : { group, unitIds: [] };
+}
+
+async function readValue(): Promise<string> {
+  return new TextDecoder().decode(await readInputStream(process.stdin, "standard input")).trimEnd();
 }
 
 async function readUpload(file: string): Promise<Uint8Array> {
