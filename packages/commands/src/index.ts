@@ -13,4 +13,4 @@ export {
   summarise,
   textOf,
 } from "./interpret.ts";
-export { decodeValue, encodeValue, TYPE_NAMES, typeName, type Value } from "./values.ts";
+export { encodeValue, TYPE_NAMES, typeName, type Value } from "./values.ts";

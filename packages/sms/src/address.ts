@@ -2,7 +2,7 @@
 export const TypeOfNumber = { unknown: 0, international: 1, national: 2, alphanumeric: 5 } as const;
 
 /** NPI (annex 6, 7.22). */
-export const NumberingPlan = { unknown: 0, isdn: 1 } as const;
+const NumberingPlan = { unknown: 0, isdn: 1 } as const;
 
 export interface Address {
   ton: number;

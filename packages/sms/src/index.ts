@@ -1,15 +1,13 @@
-export { type Address, formatAddress, parseAddress, TypeOfNumber } from "./address.ts";
-export { alphabetOf, BINARY_CODING, decodeSmppText, decodeText } from "./alphabet.ts";
+export { type Address, formatAddress, parseAddress } from "./address.ts";
+export { alphabetOf, decodeSmppText, decodeText } from "./alphabet.ts";
 export { combineParts, joinParts, type Part } from "./assemble.ts";
 export { SmsError } from "./error.ts";
-export { decodeSmsPdu, encodeSmsPdu, type SmsDeliver, type SmsPdu, type SmsSubmit } from "./pdu/pdu.ts";
+export { decodeSmsPdu, encodeSmsPdu, type SmsPdu } from "./pdu/pdu.ts";
 export { RESPONSE_BIT, SmppCommand, SmppStatus, smppStatusName } from "./smpp/codes.ts";
 export { type SmppFrame, SmppFramer, writeSmppFrame } from "./smpp/frame.ts";
 export { type DeliveryReceipt, type IncomingMessage, readDelivery, readMessageId } from "./smpp/incoming.ts";
 export { foldMessageId, spellingsOfMessageId } from "./smpp/message-id.ts";
 export {
-  type BinaryMessage,
-  type Credentials,
   writeBind,
   writeShortMessage,
   writeText,

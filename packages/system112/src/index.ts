@@ -1,16 +1,14 @@
-export { type ClientSettings, GatewayClient } from "./client.ts";
-export { DEFAULT_DIALECT, type Dialect } from "./dialect.ts";
+export { GatewayClient } from "./client.ts";
+export { DEFAULT_DIALECT } from "./dialect.ts";
 export { ExchangeError, SoapFault } from "./error.ts";
 export {
   type Card,
-  type CardReference,
   type CardReply,
   type CrashInfo,
   EVENT_NAMES,
   type GatewayException,
   type Location,
   type ReactionEvent,
-  type ReactionResult,
   SERVICE_NAMES,
 } from "./messages.ts";
 export { CONTENT_TYPE, type Request, readRequest, writeFault, writeReply } from "./soap.ts";

@@ -10,7 +10,7 @@ import { escapeXml, writeElement } from "./xml/write.ts";
 // SOAP 1.1, document/literal.
 
 export const CONTENT_TYPE = "text/xml; charset=utf-8";
-export const MAX_MESSAGE_BYTES = 1024 * 1024;
+const MAX_MESSAGE_BYTES = 1024 * 1024;
 
 const ENVELOPE_NAMESPACE = "http://schemas.xmlsoap.org/soap/envelope/";
 

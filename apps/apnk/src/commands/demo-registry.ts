@@ -1,3 +1,5 @@
+import { vinOf } from "@apnk/simulator";
+
 const MODELS = ["ГАЗель Next", "ГАЗ Соболь", "ПАЗ Vector Next", "УАЗ Профи", "КАМАЗ Компас"];
 const COLOURS = ["белый", "серый", "синий", "жёлтый"];
 const GROUPS = ["Доставка", "Пассажирские", "Сервис"];
@@ -9,11 +11,7 @@ export function demoRegistry(unitIds: readonly number[]): Buffer {
   const rows = unitIds.map((id) => {
     const pick = (from: readonly string[], step = 1): string => from[(id * step) % from.length] ?? "";
     const plate = `${pick(LETTERS)}${id}${pick(LETTERS, 5)}${pick(LETTERS, 7)}799`;
-    return [id, demoVin(id), plate, pick(MODELS), pick(COLOURS), pick(GROUPS)].join(",");
+    return [id, vinOf(BigInt(id)), plate, pick(MODELS), pick(COLOURS), pick(GROUPS)].join(",");
   });
   return Buffer.from(["UnitId,VIN,NumberPlate,BrandAndModel,Color,Group", ...rows].join("\n"));
-}
-
-export function demoVin(unitId: number): string {
-  return `XAPNK${String(unitId).padStart(12, "0")}`;
 }

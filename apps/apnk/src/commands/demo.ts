@@ -9,10 +9,10 @@ import {
   VehicleServiceDefinition,
 } from "@apnk/contracts/v1";
 import { Bus, connectNats, type Log } from "@apnk/runtime";
-import { crashDataOf, DEFAULT_TIMERS, msdOf, Problems, placeCall, startFleet } from "@apnk/simulator";
+import { crashDataOf, DEFAULT_TIMERS, msdOf, Problems, placeCall, startFleet, vinOf } from "@apnk/simulator";
 import type { Lifetime } from "../process/lifetime.ts";
 import type { Endpoints, Plan } from "../process/start-roles.ts";
-import { demoRegistry, demoVin } from "./demo-registry.ts";
+import { demoRegistry } from "./demo-registry.ts";
 import { type Demo, reachable } from "./welcome.ts";
 
 // The ids are below those of `apnk simulate`. As all of this is fixed, after a restart the history repeats
@@ -102,7 +102,7 @@ async function callForHelp(bus: Bus, config: Config, endpoints: Endpoints): Prom
     .listEcalls(ListEcallsRequest.create({ pageSize: 1 }), THE_NODE);
   if (ecalls.length > 0) return;
   const crash = {
-    vin: demoVin(CRASHED_ID),
+    vin: vinOf(BigInt(CRASHED_ID)),
     time: Math.floor(Date.now() / 1000),
     latitude: 55.7558,
     longitude: 37.6173,

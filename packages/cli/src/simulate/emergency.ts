@@ -1,4 +1,3 @@
-import { versionOf } from "../options/protocol-version.ts";
 import { once } from "node:events";
 import { formatEndpoint, parseEndpoint } from "@apnk/config";
 import { normalisePhone } from "@apnk/contracts";
@@ -10,9 +9,11 @@ import {
   placeCall,
   placeCallBySms,
   startTrialGateway,
+  vinOf,
 } from "@apnk/simulator";
 import { type Card, DEFAULT_DIALECT, writeWsdl } from "@apnk/system112";
 import { formatPlace } from "../ecalls/view.ts";
+import { versionOf } from "../options/protocol-version.ts";
 import { printLines, printNote } from "../output/print.ts";
 import { checkServer } from "./action.ts";
 import { DEFAULT_SERVER, type SimulateOptions } from "./options.ts";
@@ -44,7 +45,7 @@ export async function simulateCrash(options: CrashOptions): Promise<void> {
   const version = versionOf(options);
   if (BigInt(id) >= 2n ** (version === 2 ? 64n : 32n))
     throw new Error(`--id is too large for a TID of protocol version ${version}.`);
-  const vin = options.vin?.toUpperCase() ?? `XAPNK${id.padStart(12, "0").slice(-12)}`;
+  const vin = options.vin?.toUpperCase() ?? vinOf(BigInt(id));
   if (!/^[A-HJ-NPR-Z\d]{17}$/.test(vin))
     throw new Error("--vin must be 17 digits and Latin letters other than I, O and Q.");
 

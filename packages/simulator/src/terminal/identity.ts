@@ -16,7 +16,6 @@ const BUFFER_BYTES = 1024;
 /** The first record of a login. */
 export function identitySubrecords(identity: Identity, version: ProtocolVersion): Subrecord[] {
   const { id, home, vehicleType, propulsion } = identity;
-  const serial = serialNumberOf(id);
   return [
     {
       kind: "termIdentity",
@@ -35,15 +34,19 @@ export function identitySubrecords(identity: Identity, version: ProtocolVersion)
       softwareVersion: { major: 1, minor: 0 },
       modification: 0,
       state: 1,
-      serialNumber: serial,
+      serialNumber: serialNumberOf(id),
       description: "apnk simulator",
     },
-    { kind: "vehicleData", vin: `XAPNK${serial}`, vehicleType, propulsion },
+    { kind: "vehicleData", vin: vinOf(id), vehicleType, propulsion },
   ];
 }
 
 export function serialNumberOf(id: bigint): string {
   return String(id).padStart(12, "0").slice(-12);
+}
+
+export function vinOf(id: bigint): string {
+  return `XAPNK${serialNumberOf(id)}`;
 }
 
 /** No maker is given IMEIs that start with 00, so this one is no real device's. */
