@@ -1,9 +1,13 @@
 import { fuzzRound } from "./fuzz.ts";
 import { makeTargets } from "./targets.ts";
 
-// `make fuzz ARGS="SECONDS [FIRST_SEED]"`: each parser gets its share of the time.
+// Each parser gets its share of the time.
 
 const [seconds = 60, firstSeed = Math.floor(Math.random() * 1e9)] = process.argv.slice(2).map(Number);
+if (!(seconds > 0 && Number.isInteger(firstSeed))) {
+  console.error('Usage: make fuzz ARGS="SECONDS [FIRST_SEED]"');
+  process.exit(2);
+}
 const targets = Object.entries(makeTargets());
 console.log(`Fuzzing for ${seconds} s from seed ${firstSeed}.`);
 

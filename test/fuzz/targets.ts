@@ -21,6 +21,7 @@ import { SAMPLES } from "../../packages/egts/src/fixtures/samples.ts";
 import { mutate, pickFrom } from "./mutate.ts";
 
 const MAX_SAMPLE_BYTES = 1000;
+const ESM_RECEIPT = 0x04;
 
 /** A parser under test. It may refuse an input with its own kind of error, and must not fail in any other way. */
 export interface Target {
@@ -125,8 +126,12 @@ function pduTarget(): Target {
 function smppTarget(): Target {
   const address = parseAddress("+79991234567");
   const receipt = Buffer.from("id:1a sub:001 dlvrd:001 submit date:2601010000 stat:DELIVRD err:000");
-  const messages = [...splitMessage(Buffer.alloc(200, 1), 7), ...splitMessage(receipt, 8)];
-  const bodies = messages.map((userData) => writeShortMessage({ from: address, to: address, userData }));
+  const bodiesOf = (message: Buffer): Buffer[] =>
+    splitMessage(message, 7).map((userData) => writeShortMessage({ from: address, to: address, userData }));
+  // esm_class follows an empty service_type and two addresses, each with its TON, NPI and NUL.
+  const esmClassAt = 1 + 2 * (address.value.length + 3);
+  const receipts = bodiesOf(receipt).map((body) => body.fill(ESM_RECEIPT, esmClassAt, esmClassAt + 1));
+  const bodies = [...bodiesOf(Buffer.alloc(200, 1)), ...receipts];
   // sar_msg_ref_num, sar_total_segments, sar_segment_seqnum and message_payload.
   const options = hex("020c00020007 020e000102 020f000101 042400020100");
   const samples = [...bodies, ...bodies.map((body) => Buffer.concat([body, options]))];
