@@ -1,4 +1,10 @@
-export { CLUSTER_ROLES, Cluster, type ClusterRole, type Member } from "./cluster/cluster.ts";
+export {
+  CLUSTER_ROLES,
+  Cluster,
+  type ClusterOptions,
+  type ClusterRole,
+  type Member,
+} from "./cluster/cluster.ts";
 export { SmallDisk } from "./cluster/disk.ts";
 export type { PostgresServer } from "./cluster/postgres-server.ts";
 export {
