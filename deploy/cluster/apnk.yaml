@@ -19,6 +19,10 @@ listen:
   http: ${APNK_HTTP_LISTEN:-0.0.0.0:8080}
   grpc: ${APNK_GRPC_LISTEN:-0.0.0.0:50051}
 
+api:
+  # Their X-Forwarded-For is believed. TLS for the API ends at HAProxy.
+  proxies: ${HAPROXY_NETWORK}
+
 terminals:
   admit: ${APNK_ADMIT:-registered}
 

@@ -35,6 +35,7 @@ const api = section({
   tls: section({ cert: text(), key: text() }).optional(),
   failedLogins: integer(1, 1_000_000).default(20),
   failedLoginSeconds: seconds(1, 86_400).default(300),
+  proxies: list(subnet()).default([]),
 });
 
 /** The host goes into the console's content security policy, so it is one plain name or IPv4 address. */

@@ -58,7 +58,7 @@ beforeAll(async () => {
   });
   const audit = { note() {}, open: () => () => {} };
   const logins = new Logins({ adminToken: "a".repeat(32), issued, audit, nowMs: Date.now });
-  const guards = { logins, streams, audit, findGroups: async () => ({ groups: [group] }) };
+  const guards = { proxies: [], logins, streams, audit, findGroups: async () => ({ groups: [group] }) };
   const monitor = new Monitor();
   const surface = {
     methods,

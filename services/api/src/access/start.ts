@@ -40,5 +40,6 @@ export function startGuards(
     ),
     { stop: () => audit.close() },
   ];
-  return { logins, findGroups: auth.findGroups, streams, audit, stop: () => stopInOrder(parts) };
+  const { proxies } = config.api;
+  return { proxies, logins, findGroups: auth.findGroups, streams, audit, stop: () => stopInOrder(parts) };
 }

@@ -1,4 +1,5 @@
 import { ServiceError } from "@apnk/contracts";
+import { clientAddressOf, type Proxies } from "../access/client-address.ts";
 import type { Login, Logins } from "../access/logins.ts";
 import type { OpenStreams } from "../access/open-streams.ts";
 import { checkUnitScope, denialOf, type FindGroups } from "../access/rights.ts";
@@ -10,6 +11,7 @@ import { pump } from "./pump.ts";
 
 /** All that stands between a call and its handler. */
 export interface Guards {
+  proxies: Proxies;
   logins: Logins;
   findGroups: FindGroups;
   streams: OpenStreams;
@@ -17,8 +19,9 @@ export interface Guards {
 }
 
 export async function answer(call: Call, guards: Guards): Promise<void> {
-  const login = await guards.logins.logIn(call.headers.authorization, call.remoteAddress);
-  const trail = new CallTrail(guards.audit, call.method, login.token.name, call.remoteAddress);
+  const address = clientAddressOf(call, guards.proxies);
+  const login = await guards.logins.logIn(call.headers.authorization, address);
+  const trail = new CallTrail(guards.audit, call.method, login.token.name, address);
   try {
     trail.end("OK", await answerCaller(call, login, trail, guards));
   } catch (error) {

@@ -6,6 +6,7 @@ export interface Call {
   method: ApiMethod;
   /** By lower-case name. */
   headers: Readonly<Record<string, unknown>>;
+  /** The other end of the connection, which may be a proxy. */
   remoteAddress: string;
   /** The protocol aborts it with a ClientLeft; the gateway, with the failure that the client is to get. */
   ending: AbortController;

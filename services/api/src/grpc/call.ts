@@ -20,7 +20,7 @@ export function serveCall(method: ApiMethod, gateway: Gateway): handleBidiStream
       protocol: "grpc",
       method,
       headers: call.metadata.getMap(),
-      remoteAddress: call.getPeer().replace(/:\d+$/, ""),
+      remoteAddress: call.getPeer().replace(/^\[|\]?:\d+$/g, ""),
       ending,
       readRequest: async () => decodeRequest(method, await firstMessage(call)),
       send: async (response) => {
