@@ -47,7 +47,7 @@ const SCOPE_IS_TESTED_IN = {
   ...Object.fromEntries(
     [...METHODS.keys()]
       .filter((name) => name.startsWith("CommandService/"))
-      .map((name) => [name, "test/commands/node.test.ts"]),
+      .map((name) => [name, "test/commands/access.test.ts"]),
   ),
 };
 

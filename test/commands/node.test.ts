@@ -1,11 +1,7 @@
-import { randomBytes } from "node:crypto";
-import { writeFile } from "node:fs/promises";
-import { join } from "node:path";
-import { startFleet } from "@apnk/simulator";
-import { corpusPackets, hasCorpus, readPacket, runApnk, type TestNode, wire } from "@apnk/testkit";
+import { corpusPackets, hasCorpus, readPacket, type TestNode, wire } from "@apnk/testkit";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { callAs, createToken } from "../access/client.ts";
-import { connect, isFor, shareNodes, terminalAt } from "../federation/scene.ts";
+import { shareNode } from "../api/shared-node.ts";
+import { connect, isFor, terminalAt } from "../federation/scene.ts";
 import {
   allGot,
   answer,
@@ -14,65 +10,32 @@ import {
   CT,
   cancel,
   commandData,
+  commandsOf,
   DOUT_ON,
   DOUT_ON_BODY,
   expectNothingElse,
-  FIRMWARE,
   hex,
   ignoreCommands,
-  newUnit,
   nextGot,
+  online,
   openStream,
   read,
   register,
   send,
+  simulate,
   stateOf,
   until,
 } from "./scene.ts";
 
 let node: TestNode;
 
-shareNodes(
-  1,
-  () => ({ config: { commands: { perUnit: 5 }, log: { level: "debug" } } }),
-  (scene) => {
-    [node] = scene.nodes;
-  },
-);
-
-async function online(identity = {}) {
-  const unit = newUnit();
-  return { unit, terminal: await terminalAt(node, { tid: unit, ...identity }) };
-}
-
-async function simulate(vehicles = 1, onEvent = () => {}) {
-  const units = Array.from({ length: vehicles }, newUnit);
-  const servers = [{ host: "127.0.0.1", port: node.ports.egts }];
-  const fleet = startFleet({
-    servers,
-    vehicles,
-    firstId: BigInt(units[0]),
-    seed: 1,
-    intervalSeconds: 3600,
-    onEvent,
-  });
-  onTestFinished(() => fleet.stop());
-  await expect.poll(() => fleet.counts().online).toBe(vehicles);
-  return units;
-}
-
-async function upload(query, content, token = node.token) {
-  const options = { method: "POST", headers: { authorization: `Bearer ${token}` }, body: content };
-  return (await fetch(node.url(`/api/v1/terminal-files?${query}`), options)).json();
-}
-
-async function commandsOf(batch) {
-  return (await node.get(`/api/v1/commands?batchId=${batch.id}`)).commands;
-}
+shareNode({ commands: { perUnit: 5 } }, (started) => {
+  node = started;
+});
 
 describe("a command", () => {
   test("goes out as the Order has it, and its whole life is kept and streamed", async () => {
-    const { unit, terminal } = await online();
+    const { unit, terminal } = await online(node);
     const command = await send(node, unit);
     const stream = await openStream(node, `/api/v1/commands/${command.id}/events`);
     const got = await nextGot(terminal);
@@ -103,7 +66,7 @@ describe("a command", () => {
     [{ name: "EGTS_ECALL_MSD_REQ", value: [7, 3] }, "00 0000 00 1301 07000000 03"],
     [{ name: "EGTS_RESTART", authorizationCode: "42" }, "02 02 3432 0000 00 0800"],
   ])("takes %j through REST", async (request, bytes) => {
-    const { unit, terminal } = await online();
+    const { unit, terminal } = await online(node);
     expect((await send(node, unit, request)).value).toEqual(request.value);
     expect((await nextGot(terminal)).rest).toBe(hex(bytes));
   });
@@ -136,7 +99,7 @@ describe("a command", () => {
   });
 
   test("fails if the terminal refuses the record, or could not hold it", async () => {
-    const { unit, terminal } = await online({ bufferSize: 64 });
+    const { unit, terminal } = await online(node, { bufferSize: 64 });
     terminal.onPacket = (packet) => terminal.confirm(packet, () => 148);
     expect((await until(node, await send(node, unit), "FAILED")).detail).toContain("EGTS_PC_SRVC_NFOUND");
     expect((await until(node, await send(node, unit, { text: "x".repeat(31) }), "FAILED")).detail).toContain(
@@ -156,7 +119,7 @@ describe.skipIf(!hasCorpus)("the corpus", () => {
     ["omega-set-unit-id", { name: "EGTS_UNIT_ID", type: "binary", value: "00000001" }],
     ["omega-track-request", { name: "EGTS_TRACK_DATA", action: "read" }],
   ])("has the record of %s, but for its numbers", async (id, request) => {
-    const { unit, terminal } = await online();
+    const { unit, terminal } = await online(node);
     const { cid } = await send(node, unit, request);
     const [expected] = readPacket(Buffer.from(bytesOf(id))).records;
     expected.data.writeUInt32LE(cid, 4);
@@ -164,7 +127,7 @@ describe.skipIf(!hasCorpus)("the corpus", () => {
   });
 
   test("settles two commands by the answers inside omega's RESPONSE", async () => {
-    const { unit, terminal } = await online();
+    const { unit, terminal } = await online(node);
     const commands = [await send(node, unit), await send(node, unit)];
     await until(node, commands[1], "DELIVERED");
     const [{ data }] = readPacket(Buffer.from(bytesOf("omega-comconf-in-response"))).records;
@@ -197,7 +160,7 @@ describe("the queue", () => {
   });
 
   test("sends an unconfirmed command again after a new login, and a confirmed one never", async () => {
-    const { unit, terminal } = await online();
+    const { unit, terminal } = await online(node);
     const confirmed = await send(node, unit);
     await nextGot(terminal);
     ignoreCommands(terminal);
@@ -220,7 +183,7 @@ describe("the queue", () => {
   });
 
   test("takes a request with an idempotency key once, however often and whenever it comes", async () => {
-    const { unit, terminal } = await online();
+    const { unit, terminal } = await online(node);
     const request = { ...DOUT_ON, idempotencyKey: "a'\0" };
     const copies = await Promise.all(Array.from({ length: 8 }, () => send(node, unit, request)));
     await answer(terminal, await nextGot(terminal));
@@ -235,7 +198,7 @@ describe("the queue", () => {
 
 describe("answers", () => {
   test("may come as CT_DELIV, CC_INPROG and a result, with repeats, and under GOST 33472's number", async () => {
-    const { unit, terminal } = await online();
+    const { unit, terminal } = await online(node);
     ignoreCommands(terminal);
     const command = await send(node, unit, { name: "EGTS_GPRS_APN" });
     const got = await nextGot(terminal);
@@ -257,7 +220,7 @@ describe("answers", () => {
   });
 
   test("count inside a RESPONSE, and after the command has expired", async () => {
-    const { unit, terminal } = await online();
+    const { unit, terminal } = await online(node);
     ignoreCommands(terminal);
     const command = await send(node, unit, { ...DOUT_ON, expiresInSeconds: 1.5 });
     const { cid } = await nextGot(terminal);
@@ -269,7 +232,7 @@ describe("answers", () => {
   });
 
   test("settle only the terminal's own commands, and only those that it was sent", async () => {
-    const [own, other, stranger] = [await online(), await online(), await connect(node)];
+    const [own, other, stranger] = [await online(node), await online(node), await connect(node)];
     ignoreCommands(own.terminal);
     const [sent, waiting] = [await send(node, own.unit), await send(node, own.unit)];
     await nextGot(own.terminal);
@@ -281,7 +244,7 @@ describe("answers", () => {
   });
 
   test("are all that a terminal may send, and a bad one costs no other record", async () => {
-    const { terminal } = await online();
+    const { terminal } = await online(node);
     const records = [
       commandData(CT.com, 0, 1, DOUT_ON_BODY),
       wire.subrecord(51, Buffer.of(0x10)),
@@ -293,7 +256,7 @@ describe("answers", () => {
 });
 
 test("cancelling a delivered command sends CT_DELCOM, and the terminal has the last word", async () => {
-  const { unit, terminal } = await online();
+  const { unit, terminal } = await online(node);
   for (const [confirmation, state] of [
     [CC.del, "CANCELLED"],
     [CC.nfound, "DELIVERED"],
@@ -311,7 +274,7 @@ test("cancelling a delivered command sends CT_DELCOM, and the terminal has the l
 });
 
 test("messages go to the driver and come back, each in its charset, and a stream resumes from its cursor", async () => {
-  const { unit, terminal } = await online();
+  const { unit, terminal } = await online(node);
   const stream = await openStream(node, `/api/v1/command-events?unitId=${unit}`);
   onTestFinished(stream.close);
   const message = await send(node, unit, { text: "Да" });
@@ -338,84 +301,8 @@ test("messages go to the driver and come back, each in its charset, and a stream
   await expect.poll(resumed.messages).toMatchObject([{ driverMessage: messages[0] }]);
 });
 
-test("secrets reach the terminal, and neither the API, the audit log nor the node's log", async () => {
-  const { unit, terminal } = await online();
-  await send(node, unit, { name: "0x0205", value: 73_915_284, authorizationCode: "sesame" });
-  await send(node, unit, { name: "EGTS_SET_AUTH_CODE", value: "swordfish" });
-  const pin = wire.uint(4, 73_915_284).toString("hex");
-  await answer(terminal, await nextGot(terminal), CC.ok, `0000 0502 ${pin}`);
-  await nextGot(terminal);
-  const secrets = [pin, ...["sesame", "swordfish"].map((word) => Buffer.from(word).toString("hex"))];
-  for (const secret of secrets)
-    expect(
-      allGot(terminal)
-        .map(({ rest }) => rest)
-        .join(),
-    ).toContain(secret);
-
-  const shown = JSON.stringify([
-    await node.get(`/api/v1/commands?unitId=${unit}`),
-    await node.get(`/api/v1/audit?unitId=${unit}`),
-  ]);
-  expect(shown.match(/EGTS_SET_AUTH_CODE/g)).toHaveLength(2);
-  for (const secret of [...secrets, "73915284", "sesame", "swordfish"])
-    expect(shown + node.output).not.toContain(secret);
-});
-
-test("a token's groups limit all that it can do with commands", async () => {
-  const [ours, theirs] = [await register(node, { group: "ours" }), await register(node, { group: "theirs" })];
-  const secret = await createToken(node, "scoped", "OPERATOR", { groups: ["ours"] });
-  const call = async (...args) => (await callAs(node, secret, ...args)).body;
-  const stream = await openStream(node, "/api/v1/command-events", secret);
-  onTestFinished(stream.close);
-  const batchOf = async (unitIds) =>
-    (await node.api("POST", "/api/v1/command-batches", { unitIds: unitIds.map(String), command: DOUT_ON }))
-      .body;
-  const [hidden, hiddenBatch, mixedBatch] = [
-    await send(node, theirs),
-    await batchOf([theirs]),
-    await batchOf([ours, theirs]),
-  ];
-  await (await terminalAt(node, { tid: theirs })).deliver(
-    { service: COMMANDS },
-    commandData(CT.msgfrom, 0, 1, "41"),
-  );
-
-  for (const request of [
-    ["POST", `units/${theirs}/commands`, DOUT_ON],
-    ["POST", "command-batches", { group: "theirs", command: DOUT_ON }],
-    ["POST", "command-batches", { unitIds: [String(ours), String(theirs)], command: DOUT_ON }],
-    ["POST", `terminal-files?unitIds=${theirs}`, "content"],
-    ...["commands", "driver-messages", "command-events"].map((path) => ["GET", `${path}?unitId=${theirs}`]),
-    ...[`commands/${hidden.id}`, `command-batches/${hiddenBatch.id}`].flatMap((path) => [
-      ["GET", path],
-      ["GET", `${path}/events`],
-      ["POST", `${path}/cancel`],
-    ]),
-  ])
-    expect((await call(...request)).status, request[1]).toBe("NOT_FOUND");
-
-  expect(await call("POST", `command-batches/${mixedBatch.id}/cancel`)).toMatchObject({
-    total: 1,
-    cancelled: 1,
-  });
-  expect(await node.get(`/api/v1/command-batches/${mixedBatch.id}`)).toMatchObject({
-    total: 2,
-    cancelled: 1,
-  });
-  const own = await call("POST", `units/${ours}/commands`, DOUT_ON);
-  expect(own.sender).toBe("scoped");
-  await expect.poll(() => stream.messages().some(({ command }) => command?.id === own.id)).toBe(true);
-  const seen = [
-    ...(await call("GET", "commands")).commands,
-    ...stream.messages().map((event) => event.command ?? event.driverMessage),
-  ];
-  expect(new Set(seen.map(({ unitId }) => unitId))).toEqual(new Set([String(ours)]));
-  expect((await call("GET", "driver-messages")).messages).toEqual([]);
-});
-
 test("a group's command has progress, and a result for each unit", async () => {
-  const simulated = await simulate(3);
+  const simulated = await simulate(node, 3);
   for (const unit of simulated) await register(node, { group: "buses" }, unit);
   const away = await register(node, { group: "buses" });
   const request = { group: "buses", command: { ...DOUT_ON, idempotencyKey: "buses" } };
@@ -428,118 +315,9 @@ test("a group's command has progress, and a result for each unit", async () => {
   await node.api("POST", `/api/v1/command-batches/${batch.id}/cancel`);
   await stream.ended;
   expect(stream.messages().at(-1)).toMatchObject({ succeeded: 3, cancelled: 1, done: true });
-  const results = (await commandsOf(batch)).map((command) => [Number(command.unitId), command.answer?.value]);
+  const results = (await commandsOf(node, batch)).map((command) => [
+    Number(command.unitId),
+    command.answer?.value,
+  ]);
   expect(results.sort()).toEqual([...simulated.map((unit) => [unit, 5]), [away, undefined]]);
-});
-
-describe("a file", () => {
-  const content = randomBytes(1000);
-  const partOf = ({
-    records: [
-      {
-        subrecords: [{ body }],
-      },
-    ],
-  }) => ({ number: body.readUInt16LE(2), count: body.readUInt16LE(4), rest: body.subarray(6) });
-  const partsGot = (terminal) => terminal.received.filter(isFor(FIRMWARE)).map(partOf);
-
-  /** Confirms parts as GOST 33472 asks, unless `statusOf` gives another status, or null for silence. */
-  async function loader(unit, statusOf = () => undefined) {
-    const terminal = await connect(node);
-    terminal.onPacket = (packet) => {
-      if (!isFor(FIRMWARE)(packet)) return terminal.confirm(packet);
-      const { number, count } = partOf(packet);
-      const status = statusOf(number);
-      if (status !== null) terminal.confirm(packet, () => status ?? (number < count ? 1 : 0));
-    };
-    await terminal.logIn(wire.termIdentity({ tid: unit, bufferSize: 256 }));
-    return terminal;
-  }
-
-  test("goes in parts that fill the terminal's buffer, lets an output pass, and resumes after a break", async () => {
-    const unit = await register(node);
-    const first = await loader(unit, (number) => (number === 3 ? null : undefined));
-    const [command] = await commandsOf(
-      await upload(`unitIds=${unit}&fileName=a.bin&version=2.34&componentId=7`, content),
-    );
-    await expect
-      .poll(async () => (await read(node, command)).file)
-      .toEqual({ sizeBytes: 1000, confirmedBytes: 442, parts: 5, confirmedParts: 2 });
-    await until(node, await send(node, unit), "DELIVERED");
-
-    const second = await loader(unit);
-    expect((await until(node, command, "SUCCEEDED")).file.confirmedBytes).toBe(1000);
-    const parts = [...partsGot(first).slice(0, 2), ...partsGot(second)];
-    expect(parts.map(({ number }) => number)).toEqual([1, 2, 3, 4, 5]);
-    const header = Buffer.concat([
-      Buffer.of(1, 7, 34, 2),
-      wire.uint(2, wire.dataChecksum(content)),
-      Buffer.from("a.bin\0"),
-    ]);
-    expect(Buffer.concat(parts.map(({ rest }) => rest))).toEqual(Buffer.concat([header, content]));
-    expect(second.received.filter(isFor(FIRMWARE)).map(({ bytes }) => bytes.length)).toEqual([256, 256, 133]);
-  });
-
-  test("starts again for a terminal that has lost its parts, and fails if that one refuses it", async () => {
-    const unit = await register(node);
-    const first = await loader(unit, (number) => (number === 2 ? null : undefined));
-    const [command] = await commandsOf(await upload(`unitIds=${unit}`, content));
-    await expect.poll(() => partsGot(first).length).toBeGreaterThan(1);
-    const second = await loader(unit, (number) => (number === 2 ? 146 : undefined));
-    expect((await until(node, command, "FAILED")).detail).toContain("EGTS_PC_OBJ_NFOUND");
-    expect(partsGot(second).map(({ number }) => number)).toEqual([2, 1, 2]);
-  });
-
-  test("goes whole when it fits, and takes IN_PROGRESS in the transport result as a receipt", async () => {
-    const { unit, terminal } = await online();
-    terminal.onPacket = ({ pid }) => terminal.socket.write(wire.response({ pid: 1 }, pid, 1));
-    const [command] = await commandsOf(
-      await upload(`unitIds=${unit}&type=configuration&target=peripheral`, "123456789"),
-    );
-    const [{ data }] = (await terminal.next(isFor(FIRMWARE))).records;
-    expect(data.toString("hex")).toBe(hex("22 1000 04 00 0000 b129 00 313233343536373839"));
-    await until(node, command, "DELIVERED");
-  });
-});
-
-describe("apnk command", () => {
-  test("send --wait prints the answer and sets the exit code, and a simulated terminal keeps its parameters", async () => {
-    const [unit] = await simulate();
-    const run = (...args) => node.cli("command", "send", String(unit), ...args);
-    await send(node, unit, { name: "EGTS_FLEET_MAX_SPEED_THRESHOLD", value: [90, 110] });
-    const [speeds, illegal, waiting, wrong] = await Promise.all([
-      run("max_speed_threshold", "--wait"),
-      run("0x8001", "12", "--type", "ushort", "--wait", "--json"),
-      node.cli("command", "send", String(await register(node)), "DOUT_ON", "0b101", "--timeout", "0.1"),
-      run("DOUT", "1"),
-    ]);
-    expect(speeds).toMatchObject({ code: 0, stdout: expect.stringContaining("CC_OK [90,110,0,0,0]") });
-    expect([illegal.code, JSON.parse(illegal.stdout).answer.confirmation]).toEqual([2, "CC_ILL"]);
-    expect(waiting).toMatchObject({ code: 3, stdout: expect.stringContaining("QUEUED") });
-    expect(wrong).toMatchObject({
-      code: 1,
-      stderr: expect.stringContaining("the nearest is EGTS_FLEET_DOUT_ON"),
-    });
-  });
-
-  test("upload, list, cancel and the help", async () => {
-    const loaded = [];
-    const units = await simulate(2, (event) => event.kind === "loaded" && loaded.push(event.content));
-    const [file, content] = [join(node.directory, "fw.bin"), randomBytes(3000)];
-    await writeFile(file, content);
-    const queued = await send(node, await register(node));
-    const [uploaded, listed, cancelled, help] = await Promise.all([
-      node.cli("command", "upload", units.join(), file, "--wait"),
-      node.cli("command", "list", queued.unitId),
-      node.cli("command", "cancel", queued.id),
-      runApnk(["command", "send", "--help"]),
-    ]);
-    expect([uploaded.code, uploaded.stdout.match(/SUCCEEDED +4 of 4 parts/g)?.length]).toEqual([0, 2]);
-    expect(loaded).toEqual([content, content]);
-    expect(listed.stdout).toMatch(new RegExp(`${queued.id} .* EGTS_FLEET_DOUT_ON 5`));
-    expect(cancelled.stdout).toContain("CANCELLED");
-    const { definitions } = await node.get("/api/v1/command-catalogue");
-    for (const { name, sendable } of definitions)
-      expect(help.stdout.includes(`${name}\n`), name).toBe(sendable);
-  });
 });

@@ -1,6 +1,7 @@
+import { startFleet } from "@apnk/simulator";
 import { type Party, type TestNode, type WirePacket, wire } from "@apnk/testkit";
-import { expect } from "vitest";
-import { isFor } from "../federation/scene.ts";
+import { expect, onTestFinished } from "vitest";
+import { isFor, terminalAt } from "../federation/scene.ts";
 
 // COMMAND_DATA by hand, from annex 8, tables 10 to 12.
 
@@ -79,6 +80,31 @@ export async function answer(
 export async function register(node: TestNode, fields: object = {}, unit = newUnit()): Promise<number> {
   expect((await node.api("PUT", `/api/v1/units/${unit}`, fields)).status).toBe(200);
   return unit;
+}
+
+export async function online(node: TestNode, identity = {}) {
+  const unit = newUnit();
+  return { unit, terminal: await terminalAt(node, { tid: unit, ...identity }) };
+}
+
+export async function simulate(node: TestNode, vehicles = 1, onEvent = () => {}) {
+  const units = Array.from({ length: vehicles }, newUnit);
+  const servers = [{ host: "127.0.0.1", port: node.ports.egts }];
+  const fleet = startFleet({
+    servers,
+    vehicles,
+    firstId: BigInt(units[0]),
+    seed: 1,
+    intervalSeconds: 3600,
+    onEvent,
+  });
+  onTestFinished(() => fleet.stop());
+  await expect.poll(() => fleet.counts().online).toBe(vehicles);
+  return units;
+}
+
+export async function commandsOf(node: TestNode, batch) {
+  return (await node.get(`/api/v1/commands?batchId=${batch.id}`)).commands;
 }
 
 export async function send(node: TestNode, unit: number | string, request: object = DOUT_ON) {

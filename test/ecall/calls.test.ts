@@ -1,7 +1,6 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import {
-  type NodeProcess,
   pickPorts,
   prepareNode,
   runApnk,
@@ -12,9 +11,11 @@ import {
 } from "@apnk/testkit";
 import pg from "pg";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { bearer } from "../access/client.ts";
 import { OK, Smsc } from "../sms/stage/smsc.ts";
 import {
   ASKS_FOR_ECALL,
+  bySms,
   call,
   callsOf,
   connect,
@@ -22,6 +23,7 @@ import {
   kindsOf,
   msd,
   NOW,
+  putVehicle,
   QUICK,
   type RecordingGateway,
   recordingGateway,
@@ -48,8 +50,6 @@ const AUTH_DENIED = 151;
 
 let servers: TestServers;
 let node: TestNode;
-let auth: NodeProcess;
-let teledata: NodeProcess;
 let smsc: Smsc;
 let main: RecordingGateway;
 let north: RecordingGateway;
@@ -71,18 +71,16 @@ beforeAll(async () => {
   const unverified = { callsPerMinute: 16, graceSeconds: 1, staySeconds: 2 };
   node = await prepareNode({
     servers,
-    roles: ["api", "ecall", "dispatcher"],
     config: {
       sms: smsc.config(),
       terminals: { admit: "registered" },
       link: { loginTimeoutSeconds: 60 },
-      limits: { packetsPerConnection: 4, queueMegabytes: 1 },
       ecall: { ...QUICK, gateways, deskSeconds: 3600, alarmSeconds: 0.3, unverified },
     },
   });
   await writeFile(join(node.directory, "north.geojson"), JSON.stringify(square(29, 59)));
   await writeFile(join(node.directory, "east.geojson"), JSON.stringify(square(60, 56)));
-  [auth, teledata] = await Promise.all([node.serve(["auth"]), node.serve(["teledata"]), node.start()]);
+  await node.start();
   for (let unit = 1; unit <= 20; unit++)
     await node.api("PUT", `/api/v1/units/${unit}`, { group: unit === 1 ? "taxis" : "" });
 });
@@ -92,23 +90,10 @@ afterAll(async () => {
   await Promise.all([servers?.stop(), main?.stop(), north?.stop(), smsc?.close()]);
 });
 
-async function putVehicle(unit: number) {
-  const vehicle = {
-    numberPlate: `А${String(unit).padStart(3, "0")}ВС77`,
-    brandAndModel: "Лада <Веста> & Co",
-    color: "белый",
-    allowIncomplete: true,
-    unitId: String(unit),
-    phone: `+791600000${String(unit).padStart(2, "0")}`,
-  };
-  expect(await node.api("PUT", `/api/v1/vehicles/${vinOf(unit)}`, vehicle)).toMatchObject({ status: 200 });
-}
-
 const review = (id, body) => node.api("POST", `/api/v1/ecalls/${id}/review`, body);
-const bearer = (token) => ({ headers: { authorization: `Bearer ${token}` } });
 
 test("a crash goes from the terminal to acceptance and its reaction events", async () => {
-  await putVehicle(1);
+  await putVehicle(node, 1);
   const crash = await runApnk(["simulate", "crash", "--id", "1", "--server", `127.0.0.1:${node.ports.egts}`]);
   expect(crash).toMatchObject({ code: 0, stderr: "" });
 
@@ -171,12 +156,9 @@ test("a crash goes from the terminal to acceptance and its reaction events", asy
   );
 });
 
-const bySms = (phone, subrecord) =>
-  smsc.deliver(phone, wire.packet({ pid: 1 }, wire.record({ rn: 1, ...ECALL }, subrecord)));
-
 test("a crash that comes by SMS goes the same way, and its repeat over TCP joins it", async () => {
-  await putVehicle(17);
-  expect(await bySms("+79160000017", msd(17))).toBe(OK);
+  await putVehicle(node, 17);
+  expect(await bySms(smsc, "+79160000017", msd(17))).toBe(OK);
   await call(node, { tid: 17 }, msd(17, { messageId: 2 }));
   const card = { terminalPhone: "+79160000017", vehicleRegistryNumber: "А017ВС77" };
   expect(kindsOf(await theCall(node, 17, { ...state("COMPLETED"), unitId: "17", card }))).toContain(
@@ -297,7 +279,9 @@ test("the stream goes on from a list's revision, and a token of a group sees onl
   const { revision } = await node.get("/api/v1/ecalls?pageSize=1");
   await call(node, { tid: 9 }, msd(9, { testCall: true }));
   const firstSeenBy = async (token) => {
-    const stream = await fetch(node.url(`/api/v1/ecalls/watch?afterRevision=${revision}`), bearer(token));
+    const stream = await fetch(node.url(`/api/v1/ecalls/watch?afterRevision=${revision}`), {
+      headers: bearer(token),
+    });
     let text = "";
     for await (const chunk of stream.body.pipeThrough(new TextDecoderStream())) {
       text += chunk;
@@ -314,13 +298,14 @@ test("the stream goes on from a list's revision, and a token of a group sees onl
   await call(node, { tid: 1 }, msd(1, { testCall: true }));
   expect(await watching).toEqual(["9", "1"]);
 
-  const { ecalls } = await (await fetch(node.url("/api/v1/ecalls"), bearer(body.secret))).json();
+  const scoped = { headers: bearer(body.secret) };
+  const { ecalls } = await (await fetch(node.url("/api/v1/ecalls"), scoped)).json();
   expect(new Set(ecalls.map(({ unitId }) => unitId))).toEqual(new Set(["1"]));
   const hidden = `/api/v1/ecalls/${(await theCall(node, 9)).card.cardId}`;
-  const post = { ...bearer(body.secret), method: "POST", body: "{}" };
+  const post = { ...scoped, method: "POST", body: "{}" };
   const replies = [
-    fetch(node.url(hidden), bearer(body.secret)),
-    fetch(node.url(`${hidden}/crash-data`), bearer(body.secret)),
+    fetch(node.url(hidden), scoped),
+    fetch(node.url(`${hidden}/crash-data`), scoped),
     fetch(node.url(`${hidden}/review`), post),
     fetch(node.url(`${hidden}/hand-over`), post),
   ];
@@ -386,46 +371,4 @@ test("a call is not confirmed before it is committed", async () => {
 
   await blocker.query("COMMIT");
   expect((await terminal.responseTo(pid)).confirmations).toMatchObject([{ status: 0 }]);
-});
-
-test("with auth frozen a call still opens its card, and the plate follows", async () => {
-  await putVehicle(12);
-  auth.signal("SIGSTOP");
-  onTestFinished(() => auth.signal("SIGCONT"));
-  const [asking, hasty, relay] = [await connect(node), await connect(node), await connect(node, "127.0.0.5")];
-  hasty.send({ service: 1 }, wire.termIdentity({ tid: 13 }));
-  const others = [hasty.deliver(ECALL, msd(13))];
-  expect(await asking.logIn(Buffer.concat([wire.termIdentity({ tid: 12 }), ASKS_FOR_ECALL]))).toBe(0);
-  expect(
-    await Promise.all([
-      asking.deliver(ECALL, msd(12)),
-      ...others,
-      relay.deliver({ ...ECALL, oid: 14 }, msd(14)),
-    ]),
-  ).toEqual([[0], [0], [0]]);
-  await expect.poll(() => [12, 13, 14].map((unit) => main.cardsOf(unit).length)).toEqual([1, 1, 1]);
-  expect(main.cardsOf(12)[0].vehicleRegistryNumber).toBeUndefined();
-
-  expect(await bySms("+79169999999", msd(120))).toBe(OK);
-  await expect.poll(() => main.cardsOf(120)).toMatchObject([{ terminalPhone: "+79169999999" }]);
-
-  auth.signal("SIGCONT");
-  await expect.poll(() => main.cardsOf(12).at(-1).vehicleRegistryNumber).toBe("А012ВС77");
-  await theCall(node, 12, { unverified: true, registered: true });
-  expect(await hasty.nextAuthStep()).toMatchObject({ type: 9, body: Buffer.of(0) });
-});
-
-test("a call overtakes teledata that has filled its connection and the dispatcher's memory", async () => {
-  const terminal = await call(node, { tid: 15 });
-  await teledata.stop();
-  for (let second = 0; second < 10; second++) terminal.send({}, wire.position({ time: NOW - second }));
-  const bulk = Array.from({ length: 1500 }, (_, second) => wire.position({ time: NOW - second }));
-  for (let count = 0; count < 5; count++) (await connect(node)).send({ oid: 10 }, ...bulk);
-  await expect
-    .poll(async () => (await node.metrics()).sum("apnk_unanswered_bytes"))
-    .toBeGreaterThan(1024 * 1024);
-
-  expect(await terminal.deliver(ECALL, msd(15))).toEqual([0]);
-  await call(node, { tid: 16 }, msd(16));
-  await expect.poll(() => [15, 16].map((unit) => main.cardsOf(unit).length > 0)).toEqual([true, true]);
 });

@@ -2,6 +2,7 @@ import { encodeSubrecord } from "@apnk/egts";
 import { msdOf, startTrialGateway } from "@apnk/simulator";
 import { Party, type TestNode, wire } from "@apnk/testkit";
 import { expect, onTestFinished } from "vitest";
+import type { Smsc } from "../sms/stage/smsc.ts";
 
 export const ECALL = { service: 10 };
 export const NOW = Math.floor(Date.now() / 1000);
@@ -54,6 +55,22 @@ export async function call(node: TestNode, identity: wire.Identity, ...subrecord
   expect(await terminal.logIn(wire.termIdentity(identity))).toBe(0);
   for (const subrecord of subrecords) expect(await terminal.deliver(ECALL, subrecord)).toEqual([0]);
   return terminal;
+}
+
+export async function putVehicle(node: TestNode, unit: number) {
+  const vehicle = {
+    numberPlate: `А${String(unit).padStart(3, "0")}ВС77`,
+    brandAndModel: "Лада <Веста> & Co",
+    color: "белый",
+    allowIncomplete: true,
+    unitId: String(unit),
+    phone: `+791600000${String(unit).padStart(2, "0")}`,
+  };
+  expect(await node.api("PUT", `/api/v1/vehicles/${vinOf(unit)}`, vehicle)).toMatchObject({ status: 200 });
+}
+
+export function bySms(smsc: Smsc, phone: string, subrecord: Uint8Array) {
+  return smsc.deliver(phone, wire.packet({ pid: 1 }, wire.record({ rn: 1, ...ECALL }, subrecord)));
 }
 
 export async function callsOf(node: TestNode, unit: number, query = "") {

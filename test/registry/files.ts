@@ -1,4 +1,4 @@
-export const HEADER = "ICCID;NumberPlate;VIN;VBN;BrandAndModel;Color;UnitId;IMEI;Phone;Group";
+const HEADER = "ICCID;NumberPlate;VIN;VBN;BrandAndModel;Color;UnitId;IMEI;Phone;Group";
 
 export const vinOf = (number) => `XTA21099${String(number).padStart(9, "0")}`;
 export const iccidOf = (number) => `8970177${String(number).padStart(11, "0")}7`;
