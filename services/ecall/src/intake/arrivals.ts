@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { isUnitId, NO_ANSWER, normalisePhone } from "@apnk/contracts";
 import { type Arrival, CallNote, type CallVehicle, Source } from "@apnk/contracts/bus";
 import { SubrecordType, scanRecords } from "@apnk/egts";
+import { networkOf } from "@apnk/runtime";
 import type { Part, Sender } from "../call/call.ts";
 import { SUBRECORD_HEADER_BYTES } from "../card/crash-data.ts";
 import { contentOf } from "./content.ts";
@@ -103,5 +104,5 @@ function pathOf({ cameFrom }: Arrival, note: CallNote | undefined): number[] {
 
 function hostOf({ source, remoteAddress, phone }: Arrival): string | undefined {
   if (source === Source.SOURCE_PEER) return undefined;
-  return remoteAddress.replace(/:\d+$/, "") || (normalisePhone(phone) ?? "");
+  return networkOf(remoteAddress.replace(/:\d+$/, "")) || (normalisePhone(phone) ?? "");
 }

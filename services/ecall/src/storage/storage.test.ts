@@ -74,6 +74,17 @@ test("the limit on unverified calls is shared by all processes and hosts, and pa
   expect(await take(stranger(120))).toEqual([0]);
 });
 
+test("one IPv6 network cannot use up the whole limit by changing its address", async () => {
+  const stranger = (index, network = 1) =>
+    arrivalOf(msd(), {
+      unitId: String(1000 + index),
+      admitted: false,
+      remoteAddress: `[2001:db8:0:${network}::${index + 1}]:1`,
+    });
+  await take(...Array.from({ length: 60 }, (_, index) => stranger(index)));
+  expect(await take(stranger(60), stranger(61, 2))).toEqual([255, 0]);
+});
+
 test("a task has one owner, and an owner that was overtaken cannot finish it", async () => {
   await take(...[1, 2, 3, 4].map((unit) => arrivalOf(msd(), { unitId: String(unit) })));
   const first = (await Promise.all([1, 2, 3].map(() => claimTasks(database, LANES, nowMs)))).flat();
