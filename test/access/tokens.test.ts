@@ -85,6 +85,7 @@ describe("a token", () => {
     [{ role: undefined }, "role must be one of ROLE_ADMINISTRATOR"],
     [{ groups: [""] }, "each of groups must be"],
     [{ groups: ["a\0"] }, "each of groups must be"],
+    [{ groups: [" north"] }, "each of groups must be"],
     [{ groups: Array.from({ length: 101 }, (_, index) => `g${index}`) }, "the most is 100"],
     [{ expiresAt: "2020-01-01T00:00:00Z" }, "expiresAt has passed"],
     [{ expiresAt: "2999-01-01T00:00:00Z" }, "more than ten years"],

@@ -1,8 +1,8 @@
 import { BUILT_IN_ADMIN, type Caller, invalid, THE_NODE } from "@apnk/contracts";
 import { type CreateTokenRequest, Role, Token } from "@apnk/contracts/v1";
+import { checkGroupName } from "../registry/group-name.ts";
 
 const NAME = /^[\p{L}\d][\p{L}\d._@-]{0,63}$/u;
-const GROUP = /^\P{Cc}{1,100}$/u;
 const RESERVED_NAMES = [BUILT_IN_ADMIN, THE_NODE.name];
 const MAX_GROUPS = 100;
 const YEAR_MS = 365 * 86_400_000;
@@ -23,9 +23,7 @@ export function newToken(request: CreateTokenRequest, creator: Caller, nowMs: nu
     throw invalid(`role must be one of ${Object.values(Role).slice(1).join(", ")}`);
   if (groups.length > MAX_GROUPS)
     throw invalid(`groups has ${groups.length} names; the most is ${MAX_GROUPS}`);
-  if (!groups.every((group) => GROUP.test(group))) {
-    throw invalid("each of groups must be 1 to 100 characters, with no control characters");
-  }
+  for (const group of groups) checkGroupName("each of groups", group);
   if (expiresAt.getTime() <= nowMs) throw invalid("expiresAt has passed");
   if (expiresAt.getTime() > nowMs + MAX_LIFETIME_MS) throw invalid("expiresAt is more than ten years away");
   return Token.fromPartial({ name, role, groups, expiresAt, createdBy: creator.name });

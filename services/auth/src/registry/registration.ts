@@ -2,11 +2,11 @@ import { checkUnitId, invalid, ServiceError } from "@apnk/contracts";
 import type { RegisterUnitRequest } from "@apnk/contracts/v1";
 import { encodeCp1251 } from "@apnk/egts";
 import type { KnownUnit } from "../admission/policy.ts";
+import { checkGroupName } from "./group-name.ts";
 
 // The rules of a registration.
 
 const MAX_NAME_LENGTH = 200;
-const MAX_GROUP_LENGTH = 100;
 /** The size of UPSW in AUTH_INFO. */
 const MAX_PASSWORD_LENGTH = 32;
 const MAX_ALIASES = 16;
@@ -21,18 +21,14 @@ function isCp1251(text: string): boolean {
   }
 }
 
-function checkText(field: string, text: string, maxLength: number): void {
-  if (text.length > maxLength) throw invalid(`${field} is longer than ${maxLength} characters`);
-  if (CONTROL_CHARACTER.test(text)) throw invalid(`${field} has a control character`);
-}
-
 export function checkRegistration(request: RegisterUnitRequest): void {
   const { unitId, name = "", group = "", password = "", addAliases, removeAliases } = request;
   for (const id of [unitId, ...addAliases, ...removeAliases]) {
     if (!/[1-9]/.test(checkUnitId(id))) throw invalid("0 means no id; such a terminal is known by its IMEI");
   }
-  checkText("name", name, MAX_NAME_LENGTH);
-  checkText("group", group, MAX_GROUP_LENGTH);
+  if (name.length > MAX_NAME_LENGTH) throw invalid(`name is longer than ${MAX_NAME_LENGTH} characters`);
+  if (CONTROL_CHARACTER.test(name)) throw invalid("name has a control character");
+  if (group !== "") checkGroupName("group", group);
   if (password.length > MAX_PASSWORD_LENGTH) {
     throw invalid(`password is longer than ${MAX_PASSWORD_LENGTH} characters, the most a terminal can send`);
   }
