@@ -16,6 +16,10 @@ export function checkUnitId(text: string): string {
   throw invalid(`${shown} is not a unit id, which is 1 to 20 decimal digits`);
 }
 
+export function checkPeriod({ from, to }: { from?: Date | undefined; to?: Date | undefined }): void {
+  if (from && to && from > to) throw invalid("from is later than to");
+}
+
 export function checkPageSize(pageSize: number): number {
   if (pageSize <= MAX_PAGE_SIZE) return pageSize || DEFAULT_PAGE_SIZE;
   throw invalid(`pageSize is ${pageSize}; the most is ${MAX_PAGE_SIZE}`);

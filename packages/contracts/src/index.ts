@@ -1,5 +1,6 @@
 export {
   checkPageSize,
+  checkPeriod,
   checkUnitId,
   cutPage,
   isUnitId,

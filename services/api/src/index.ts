@@ -19,7 +19,6 @@ export async function startApi(context: ServiceContext, adminToken: string): Pro
     flush: () => bus.flush(),
     directory,
     redis,
-    log,
   });
   const gateway = createGateway(guards, monitor.metrics, log);
   const settings = { ...config.console, absentRoles: config.absentRoles };

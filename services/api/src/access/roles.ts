@@ -1,7 +1,7 @@
 import { Role } from "@apnk/contracts/v1";
 
 /** What a method may ask of a token. */
-export const PERMISSIONS = [
+const PERMISSIONS = [
   /** What every token may learn, such as its own rights. */
   "self.read",
   /** Positions, sensors, alarms, reports, exports and subscriptions. */

@@ -1,4 +1,4 @@
-import { type Caller, type Handlers, invalid, ServiceError } from "@apnk/contracts";
+import { type Caller, checkPeriod, type Handlers, invalid, ServiceError } from "@apnk/contracts";
 import {
   type ExportPositionsRequest,
   FileChunk,
@@ -32,11 +32,11 @@ export async function* exportPositions(
   request: ExportPositionsRequest,
   sources: Sources,
 ): AsyncGenerator<FileChunk> {
-  const { from, to, unitIds, groups } = request;
+  const { unitIds, groups } = request;
   const extension = request.format.toLowerCase();
   const format = FORMATS.get(extension);
   if (!format) throw invalid(`format must be one of ${[...FORMATS.keys()].join(", ")}`);
-  if (from && to && from > to) throw invalid("from is later than to");
+  checkPeriod(request);
   const hasSensors = format.canShowSensors && !request.omitSensors;
 
   const stretches = readStretches({ ...request, omitSensors: !hasSensors }, sources);

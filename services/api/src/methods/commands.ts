@@ -2,11 +2,12 @@ import { MAX_FILE_BYTES } from "@apnk/commands";
 import { type Caller, Events, hasCommandEnded } from "@apnk/contracts";
 import { CommandDeskServiceDefinition } from "@apnk/contracts/bus";
 import { type CommandEvent, CommandServiceDefinition, type WatchCommandsRequest } from "@apnk/contracts/v1";
+import type { Stoppable } from "@apnk/runtime";
+import { changes } from "../calls/changes.ts";
 import { type ApiMethod, type Backend, expose, type Stream } from "./method.ts";
 
 /** A file, or a command for thousands of units, takes seconds to store. */
 const TIMEOUT_MS = 25_000;
-/** An event can be lost, so a watcher also looks by itself. */
 const LOOK_AGAIN_MS = 1000;
 
 const SENDING = { permission: "commands.send", scope: "handler", audit: "command" } as const;
@@ -78,7 +79,7 @@ async function* follow<Item extends { id: string; unitId?: string }>(
   isOver: (item: Item) => boolean,
 ): Stream<Item> {
   let shown: Item | undefined;
-  for await (const _ of changes(backend, signal, () => shown?.unitId)) {
+  for await (const _ of commandChanges(backend, signal, () => shown?.unitId)) {
     const item = await read();
     if (JSON.stringify(item) !== JSON.stringify(shown)) yield item;
     if (isOver(item)) return;
@@ -95,7 +96,7 @@ async function* watchAll(
   const desk = backend.client(CommandDeskServiceDefinition);
   let { cursor } = request;
   let isOpen = false;
-  for await (const _ of changes(backend, signal, () => undefined)) {
+  for await (const _ of commandChanges(backend, signal, () => undefined)) {
     for (let hasMore = true; hasMore; ) {
       const page = await desk.listChanges({ watch: { ...request, cursor } }, caller);
       if (!isOpen) yield undefined;
@@ -107,37 +108,16 @@ async function* watchAll(
   }
 }
 
-/** Yields at once, and then whenever commands may have changed: the unit's, if one is given, or else any. */
-async function* changes(
+/** Of the unit's commands, if one is given, or else of any. */
+function commandChanges(
   backend: Backend,
   signal: AbortSignal,
   unitId: () => string | undefined,
 ): AsyncGenerator<void> {
-  let hasChanged = true;
-  let wake = (): void => {};
-  const notice = (): void => {
-    hasChanged = true;
-    wake();
-  };
-  const timer = setInterval(notice, LOOK_AGAIN_MS);
-  const subscription = backend.subscribe(Events.commandsChanged, ({ unitIds }) => {
-    const watched = unitId();
-    if (watched === undefined || unitIds.length === 0 || unitIds.includes(watched)) notice();
-  });
-  signal.addEventListener("abort", notice);
-  try {
-    for (;;) {
-      if (!hasChanged)
-        await new Promise<void>((resolve) => {
-          wake = resolve;
-        });
-      signal.throwIfAborted();
-      hasChanged = false;
-      yield;
-    }
-  } finally {
-    clearInterval(timer);
-    signal.removeEventListener("abort", notice);
-    await subscription.stop();
-  }
+  const subscribe = (notice: () => void): Stoppable =>
+    backend.subscribe(Events.commandsChanged, ({ unitIds }) => {
+      const watched = unitId();
+      if (watched === undefined || unitIds.length === 0 || unitIds.includes(watched)) notice();
+    });
+  return changes(subscribe, LOOK_AGAIN_MS, signal);
 }

@@ -1,10 +1,10 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { type Caller, Events } from "@apnk/contracts";
 import { EcallChangeServiceDefinition } from "@apnk/contracts/bus";
 import { type Ecall, EcallServiceDefinition, type WatchEcallsRequest } from "@apnk/contracts/v1";
+import type { Stoppable } from "@apnk/runtime";
+import { changes } from "../calls/changes.ts";
 import { type ApiMethod, type Backend, expose, type Stream } from "./method.ts";
 
-/** The event that announces a change can be lost. */
 const LOOK_AGAIN_MS = 2000;
 
 export function ecallMethods(backend: Backend): ApiMethod[] {
@@ -32,23 +32,18 @@ async function* watch(
   caller: Caller,
   signal: AbortSignal,
 ): Stream<Ecall> {
-  const changes = backend.client(EcallChangeServiceDefinition);
-  let announced = new AbortController();
-  const wake = (): void => announced.abort();
-  const subscription = backend.subscribe(Events.ecallsChanged, wake);
-  signal.addEventListener("abort", wake, { once: true });
-  try {
-    let page = await changes.listEcallChanges(request, caller);
-    yield undefined;
-    while (!signal.aborted) {
+  const desk = backend.client(EcallChangeServiceDefinition);
+  const subscribe = (notice: () => void): Stoppable => backend.subscribe(Events.ecallsChanged, notice);
+  let { afterRevision } = request;
+  let isOpen = false;
+  for await (const _ of changes(subscribe, LOOK_AGAIN_MS, signal)) {
+    for (let hasMore = true; hasMore; ) {
+      const page = await desk.listEcallChanges({ afterRevision }, caller);
+      if (!isOpen) yield undefined;
       yield* page.ecalls;
-      if (page.ecalls.length === 0)
-        await sleep(LOOK_AGAIN_MS, undefined, { signal: announced.signal }).catch(() => {});
-      if (signal.aborted) return;
-      announced = new AbortController();
-      page = await changes.listEcallChanges({ afterRevision: page.revision }, caller);
+      isOpen = true;
+      afterRevision = page.revision;
+      hasMore = page.ecalls.length > 0;
     }
-  } finally {
-    await subscription.stop();
   }
 }

@@ -7,7 +7,7 @@ import type {
   ServiceDefinition,
 } from "@apnk/contracts";
 import { FileChunk } from "@apnk/contracts/v1";
-import type { Bus, CallOptions, Directory, Log, Redis } from "@apnk/runtime";
+import type { Bus, CallOptions, Directory, Redis } from "@apnk/runtime";
 import type { Permission } from "../access/roles.ts";
 
 /** Each {name} in the path is a field of the request. */
@@ -65,7 +65,6 @@ export interface Backend {
   flush: Bus["flush"];
   directory: Directory;
   redis: Redis;
-  log: Log;
 }
 
 /** A method that is added to proto/ does not compile until it has a row. */

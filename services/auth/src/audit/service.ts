@@ -1,4 +1,12 @@
-import { checkPageSize, checkUnitId, cutPage, type Handlers, invalid, readPageToken } from "@apnk/contracts";
+import {
+  checkPageSize,
+  checkPeriod,
+  checkUnitId,
+  cutPage,
+  type Handlers,
+  invalid,
+  readPageToken,
+} from "@apnk/contracts";
 import type { AuditServiceDefinition, ListAuditEntriesRequest } from "@apnk/contracts/v1";
 import type { Queryable } from "@apnk/runtime";
 import { type Place, selectEntries } from "./storage.ts";
@@ -6,6 +14,7 @@ import { type Place, selectEntries } from "./storage.ts";
 export function auditService(database: Queryable): Handlers<AuditServiceDefinition> {
   return {
     async listAuditEntries(request) {
+      checkPeriod(request);
       checkFilter(request);
       const pageSize = checkPageSize(request.pageSize);
       const found = await selectEntries(database, request, readPlace(request.pageToken), pageSize + 1);
@@ -15,8 +24,7 @@ export function auditService(database: Queryable): Handlers<AuditServiceDefiniti
   };
 }
 
-function checkFilter({ from, to, unitId, tokenName, method }: ListAuditEntriesRequest): void {
-  if (from && to && from > to) throw invalid("from is later than to");
+function checkFilter({ unitId, tokenName, method }: ListAuditEntriesRequest): void {
   if (unitId !== "") checkUnitId(unitId);
   if (/\p{Cc}/u.test(tokenName + method)) {
     throw invalid("tokenName and method take no control characters");

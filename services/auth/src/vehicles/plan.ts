@@ -4,7 +4,7 @@ import { type Change, type Field, idOf, LABELS, quote, REQUIRED_FIELDS } from ".
 import type { Entry, Problems } from "./problems.ts";
 
 /** No two vehicles share one of these. */
-export const UNIQUE_FIELDS = ["iccid", "unitId", "imei", "phone"] as const satisfies Field[];
+const UNIQUE_FIELDS = ["iccid", "unitId", "imei", "phone"] as const satisfies Field[];
 
 export interface NamedUnit {
   id: string;

@@ -18,7 +18,7 @@ import { type Entry, STATES, type State, type Transfer } from "../queue/entry.ts
 
 // Entries as the API shows them. An entry's bytes never appear here, since they may hold secrets.
 
-export function publicState(state: State): CommandState {
+function publicState(state: State): CommandState {
   return CommandState[`COMMAND_STATE_${state.toUpperCase() as Uppercase<State>}`];
 }
 

@@ -135,3 +135,7 @@ export function isMeantForSms({ summary: { code } }: Pick<Entry, "summary">): bo
 export function isAnswerable({ kind }: Entry): boolean {
   return kind === "command" || kind === "text";
 }
+
+export function unitsOf(entries: readonly Entry[]): string[] {
+  return [...new Set(entries.map(({ unitId }) => unitId))];
+}

@@ -1,9 +1,8 @@
 import { type CommandData, encodeSubrecord } from "@apnk/egts";
 
-// A command or an answer is passed on as its own bytes, with only its numbers changed.
+// A command or an answer is passed on as its own bytes, with only its CID changed.
 
 const CID_AT = 4;
-const SID_AT = 8;
 
 export function toHex(bytes: Uint8Array): string {
   return Buffer.from(bytes).toString("hex");
@@ -13,9 +12,8 @@ export function encodeCommand(fields: Omit<CommandData, "kind">): string {
   return toHex(encodeSubrecord({ kind: "commandData", ...fields }));
 }
 
-export function renumber(subrecord: string, cid: number, sid?: number): Buffer {
+export function renumber(subrecord: string, cid: number): Buffer {
   const bytes = Buffer.from(subrecord, "hex");
   bytes.writeUInt32LE(cid, CID_AT);
-  if (sid !== undefined) bytes.writeUInt32LE(sid, SID_AT);
   return bytes;
 }

@@ -1,7 +1,7 @@
 import { isUnavailable } from "@apnk/contracts";
 import type { TerminalLink } from "@apnk/contracts/bus";
 import type { Log } from "@apnk/runtime";
-import type { Entry, Way } from "../queue/entry.ts";
+import { type Entry, unitsOf, type Way } from "../queue/entry.ts";
 import { plan } from "../queue/plan.ts";
 import type { Store } from "../storage/store.ts";
 
@@ -78,8 +78,4 @@ export class Pump {
     );
     return new Map(postings.map(({ tag }) => [tag, held.has(tag)]));
   }
-}
-
-function unitsOf(entries: readonly Entry[]): string[] {
-  return [...new Set(entries.map(({ unitId }) => unitId))];
 }

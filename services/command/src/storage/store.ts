@@ -1,6 +1,6 @@
 import { isUnavailable, ServiceError } from "@apnk/contracts";
 import type { Database, Queryable, Statement } from "@apnk/runtime";
-import type { Entry } from "../queue/entry.ts";
+import { type Entry, unitsOf } from "../queue/entry.ts";
 import { type Errand, Ledger, type Rules } from "../queue/ledger.ts";
 import { schedule } from "../queue/schedule.ts";
 import { type Change, entryOf, loadBodies, saveEntries, type Wanted } from "./entries.ts";
@@ -83,12 +83,15 @@ export class Store {
       onCommitted(aftermath);
       for (const ending of endings) ending();
     } catch (error) {
-      // One change that cannot be made must not cost the others.
-      if (jobs.length > 1 && !isUnavailable(error)) for (const job of jobs) await this.#commit([job]);
-      // Those that waited out an outage fail with it, so that none is carried out long after its caller left.
-      else
-        for (const job of [...jobs, ...(isUnavailable(error) ? this.#waiting.splice(0) : [])])
-          job.fail(error);
+      if (isUnavailable(error)) {
+        // Those that waited out an outage fail with it, so that none is carried out long after its caller left.
+        for (const job of [...jobs, ...this.#waiting.splice(0)]) job.fail(error);
+      } else if (jobs.length > 1) {
+        // One change that cannot be made must not cost the others.
+        for (const job of jobs) await this.#commit([job]);
+      } else {
+        jobs[0]?.fail(error);
+      }
     }
   }
 
@@ -128,21 +131,13 @@ export class Store {
     await saveEntries(transaction, changes);
     await keys.save(transaction);
 
-    const aftermath = {
-      errands: ledger.errands,
-      dueUnitIds: unitsOf(
-        changes.filter(({ entry }) => entry.dueAtMs !== undefined && entry.dueAtMs <= ledger.nowMs),
-      ),
-      changedUnitIds: unitsOf(changes.filter(({ isNews }) => isNews)),
-    };
+    const due = changes.map(({ entry }) => entry).filter(({ dueAtMs = Infinity }) => dueAtMs <= ledger.nowMs);
+    const news = changes.filter(({ isNews }) => isNews).map(({ entry }) => entry);
+    const aftermath = { errands: ledger.errands, dueUnitIds: unitsOf(due), changedUnitIds: unitsOf(news) };
     return { aftermath, endings };
   }
 }
 
 function newsOf({ history, detail, answer, file }: Entry): string {
   return JSON.stringify([history.at(-1), detail, answer?.atMs, file?.confirmedParts]);
-}
-
-function unitsOf(changes: readonly Change[]): string[] {
-  return [...new Set(changes.map(({ entry }) => entry.unitId))];
 }

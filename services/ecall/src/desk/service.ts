@@ -1,6 +1,7 @@
 import {
   type Caller,
   checkPageSize,
+  checkPeriod,
   checkUnitId,
   cutPage,
   type Handlers,
@@ -59,8 +60,7 @@ export function ecallService(dependencies: DeskDependencies): Handlers<EcallServ
 
   return {
     async listEcalls(request, caller) {
-      const { from, to } = request;
-      if (from && to && from > to) throw invalid("from is after to");
+      checkPeriod(request);
       if (request.unitId !== "") checkUnitId(request.unitId);
       const pageSize = Math.min(checkPageSize(request.pageSize || DEFAULT_PAGE_SIZE), MAX_PAGE_SIZE);
       const [before] = readPageToken(request.pageToken, PAGE_TOKEN) ?? [];

@@ -35,10 +35,12 @@ export async function readVehicleFile(bytes: Uint8Array, onlySheet: string): Pro
   const used: string[] = [];
   for (const sheet of chooseSheets(sheets, onlySheet)) {
     const layout = Layout.find(sheet);
-    if (layout) await readSheet(sheet, layout, file);
-    else if (sheet.rows.length > 0)
+    if (layout) {
+      await readSheet(sheet, layout, file);
+      used.push(sheet.name);
+    } else if (sheet.rows.length > 0) {
       file.notes.push(`Sheet ${quote(sheet.name)} has no headers and was left out.`);
-    if (layout) used.push(sheet.name);
+    }
   }
   if (used.length === 0) throw new TableError(NO_HEADER);
   if (used.length > 1) file.notes.push(`Sheets that were read: ${nameSome(used)}.`);
