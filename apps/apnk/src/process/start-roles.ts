@@ -1,4 +1,5 @@
 import { createServer } from "node:http";
+import { setFlagsFromString } from "node:v8";
 import { startApi } from "@apnk/api";
 import { startAuth } from "@apnk/auth";
 import { startCommand } from "@apnk/command";
@@ -48,6 +49,9 @@ export async function startRoles(plan: Plan, log: Log, lifetime: Lifetime): Prom
     dispatcher: startDispatcher,
   };
   for (const warning of findWarnings(plan.config)) log.warn(warning);
+  // Packets that wait for a commit outlive a young collection, so V8 would take to making all of them in the old
+  // heap, where each keeps its buffers alive long after its answer. That doubles the cost of collection.
+  setFlagsFromString("--no-allocation-site-pretenuring");
   const tracing = await startTracing(process.env, "apnk");
   lifetime.onStop(() => tracing.stop());
   const monitor = new Monitor();
