@@ -5,6 +5,8 @@ const TERMINALS = 15_000;
 const FIRST_TID = 700_000;
 /** Within the listener's backlog. */
 const CONNECTS_AT_ONCE = 2000;
+/** From one address, the kernel's search for a free port takes longer than the logins themselves. */
+const SOURCE_ADDRESSES = 200;
 const TARGET = { kilobytes: 12, seconds: 20 };
 /** Lets a signal collect the garbage, so that what is measured is what the terminals hold. */
 const COLLECT_ON_SIGNAL = "--expose-gc --import=data:text/javascript,process.on('SIGUSR2',()=>gc())";
@@ -46,7 +48,7 @@ async function logInAll(port: number): Promise<Party[]> {
   async function logInNext(): Promise<void> {
     while (next < TERMINALS) {
       const tid = FIRST_TID + next++;
-      const party = await Party.connect(port);
+      const party = await Party.connect(port, `127.0.1.${1 + (tid % SOURCE_ADDRESSES)}`);
       parties.push(party);
       const result = await party.logIn(wire.termIdentity({ tid, imei: `99000000${tid}0` }));
       const [status] = await party.deliver({}, wire.position({ time }));
