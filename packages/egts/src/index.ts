@@ -16,6 +16,7 @@ export {
   canonicalPosition,
   convertSubrecords,
   holdsAlarm,
+  isCanonicalPosition,
   type PositionSummary,
   peekPosition,
 } from "./envelope/position.ts";

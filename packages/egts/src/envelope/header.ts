@@ -115,7 +115,7 @@ export function readHeader(bytes: Uint8Array, offset = 0): Header | undefined {
 }
 
 /** Makes a packet whose SFRD is `parts` joined. For a RESPONSE, the first part is RPID and the result. */
-export function writePacket(head: PacketHead, parts: readonly Uint8Array[]): Uint8Array {
+export function writePacket(head: PacketHead, parts: readonly ArrayLike<number>[]): Uint8Array {
   const dataLength = totalLength(parts);
   const headerLength = head.route === undefined ? PLAIN_HEADER_BYTES : ROUTED_HEADER_BYTES;
   const packetLength = checkLength("the packet", packetLengthOf(headerLength, dataLength), MAX_PACKET_BYTES);

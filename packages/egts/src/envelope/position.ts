@@ -74,6 +74,15 @@ export function holdsAlarm(bytes: Uint8Array, { dataStart, end }: RecordSpan): b
   return false;
 }
 
+/** Whether a POS_DATA is in version 01 form with BB cleared. */
+export function isCanonicalPosition(
+  bytes: Uint8Array,
+  span: Pick<SubrecordSpan, "dataStart">,
+  version: ProtocolVersion,
+): boolean {
+  return version === 1 && (getU8(bytes, span.dataStart + FLAGS_AT) & PositionFlag.fromMemory) === 0;
+}
+
 /**
  * A POS_DATA subrecord (with its SRT and SRL) in version 01 form with BB cleared, so that a point has the same
  * bytes whether it is live, resent from memory or relayed. One that is so already, or is cut short, is
@@ -81,13 +90,13 @@ export function holdsAlarm(bytes: Uint8Array, { dataStart, end }: RecordSpan): b
  */
 export function canonicalPosition(subrecordBytes: Uint8Array, version: ProtocolVersion): Uint8Array {
   if (!isWhole(subrecordBytes, SUBRECORD_HEADER_BYTES, subrecordBytes.length, version)) return subrecordBytes;
-  const flagsAt = SUBRECORD_HEADER_BYTES + FLAGS_AT;
-  const flags = getU8(subrecordBytes, flagsAt);
-  if (version === 1 && (flags & PositionFlag.fromMemory) === 0) return subrecordBytes;
+  if (isCanonicalPosition(subrecordBytes, { dataStart: SUBRECORD_HEADER_BYTES }, version))
+    return subrecordBytes;
 
+  const flagsAt = SUBRECORD_HEADER_BYTES + FLAGS_AT;
   const canonical = new Uint8Array(subrecordBytes.length - cellBytesOf(version));
   copyPosition(subrecordBytes, 0, subrecordBytes.length, version, canonical, 0, 1);
-  canonical[flagsAt] = flags & ~PositionFlag.fromMemory;
+  canonical[flagsAt] = getU8(subrecordBytes, flagsAt) & ~PositionFlag.fromMemory;
   return canonical;
 }
 

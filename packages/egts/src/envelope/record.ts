@@ -76,8 +76,13 @@ export function scanRecords(
   return records;
 }
 
-/** Finds the subrecords that fill `bytes` from `start` to `end`. */
-export function scanSubrecords(bytes: Uint8Array, start: number, end: number): SubrecordSpan[] {
+/** Finds the subrecords that fill `bytes` from `start` to `end`. With `onlyType`, others are checked and passed over. */
+export function scanSubrecords(
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  onlyType?: number,
+): SubrecordSpan[] {
   checkBounds(bytes, start, end);
   const subrecords: SubrecordSpan[] = [];
   for (let at = start; at < end; ) {
@@ -86,7 +91,7 @@ export function scanSubrecords(bytes: Uint8Array, start: number, end: number): S
     const type = getU8(bytes, at);
     const dataEnd = dataStart + getU16(bytes, at + 1);
     if (dataEnd > end) throw overrun(`a subrecord of type ${type}`, at, dataEnd - end, "record");
-    subrecords.push({ type, start: at, dataStart, end: dataEnd });
+    if (type === (onlyType ?? type)) subrecords.push({ type, start: at, dataStart, end: dataEnd });
     at = dataEnd;
   }
   return subrecords;

@@ -5,7 +5,6 @@ import {
   type Route,
   SubrecordType,
   writePacket,
-  writeRecord,
 } from "@apnk/egts";
 import type { Numbering } from "../counter.ts";
 import { packetOverheadBytes } from "../packet-size.ts";
@@ -42,19 +41,20 @@ export function writeResponse(response: Response, responder: Responder): Uint8Ar
   let next = 0;
   do {
     const isFirst = packets.length === 0;
-    const parts: Uint8Array[] = isFirst ? [Uint8Array.of(rpid & 0xff, rpid >> 8, result)] : [];
+    // Every packet is answered, and a plain array costs far less to make than a typed one for each part.
+    const data = isFirst ? [rpid & 0xff, rpid >> 8, result] : [];
     let room = responder.bufferSize - packetOverheadBytes(route) - (isFirst ? RESPONSE_BYTES : 0);
     // However small the buffer, each packet confirms something.
     room = Math.max(room, RECORD_HEADER_BYTES + CONFIRMATION_BYTES);
 
     while (next < records.length && room >= RECORD_HEADER_BYTES + CONFIRMATION_BYTES) {
       const count = runLength(records, next, Math.floor((room - RECORD_HEADER_BYTES) / CONFIRMATION_BYTES));
-      parts.push(writeConfirmations(response, next, count, responder));
+      appendConfirmations(data, response, next, count, responder);
       room -= RECORD_HEADER_BYTES + count * CONFIRMATION_BYTES;
       next += count;
     }
     const type = isFirst ? PacketType.response : PacketType.appData;
-    packets.push(writePacket({ pid: responder.numbering.pid.take(), type, priority, route }, parts));
+    packets.push(writePacket({ pid: responder.numbering.pid.take(), type, priority, route }, [data]));
   } while (next < records.length);
   return packets;
 }
@@ -72,29 +72,35 @@ function runLength(records: readonly RecordSpan[], start: number, most: number):
   return count;
 }
 
-function writeConfirmations(
-  response: Response,
+/** One record: RL, RN, RFL, SST and RST, which is the same in both versions, and then SRT, SRL, CRN and RST each. */
+function appendConfirmations(
+  data: number[],
+  { records, statuses }: Response,
   start: number,
   count: number,
-  responder: Responder,
-): Uint8Array {
-  const { records, statuses } = response;
-  const data = new Uint8Array(count * CONFIRMATION_BYTES);
-  for (let index = 0; index < count; index++) {
-    const rn = records[start + index]?.rn ?? 0;
-    const at = index * CONFIRMATION_BYTES;
-    data[at] = SubrecordType.recordResponse;
-    data[at + 1] = CONFIRMATION_BYTES - 3;
-    data[at + 3] = rn & 0xff;
-    data[at + 4] = rn >> 8;
-    data[at + 5] = statuses[start + index] ?? 0;
+  { numbering, recordFlags }: Responder,
+): void {
+  const { sourceService, recipientService } = records[start] as RecordSpan;
+  const length = count * CONFIRMATION_BYTES;
+  const ownRn = numbering.rn.take();
+  data.push(
+    length & 0xff,
+    length >> 8,
+    ownRn & 0xff,
+    ownRn >> 8,
+    recordFlags,
+    recipientService,
+    sourceService,
+  );
+  for (let index = start; index < start + count; index++) {
+    const { rn } = records[index] as RecordSpan;
+    data.push(
+      SubrecordType.recordResponse,
+      CONFIRMATION_BYTES - 3,
+      0,
+      rn & 0xff,
+      rn >> 8,
+      statuses[index] ?? 0,
+    );
   }
-  const head = {
-    rn: responder.numbering.rn.take(),
-    flags: responder.recordFlags,
-    sourceService: records[start]?.recipientService ?? 0,
-    recipientService: records[start]?.sourceService ?? 0,
-  };
-  // Without an OID, a record is the same in both versions.
-  return writeRecord(head, data, 1);
 }

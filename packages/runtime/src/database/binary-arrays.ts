@@ -6,57 +6,61 @@ const LENGTH_BYTES = 4;
 const TypeOid = { bytea: 17, int8: 20, int4: 23, text: 25, timestamptz: 1184 } as const;
 const POSTGRES_EPOCH_MS = Date.UTC(2000, 0, 1);
 
-function allocate(typeOid: number, count: number, dataBytes: number): Buffer {
+/** Fields are written through a DataView, which V8 compiles to plain stores. */
+function allocate(typeOid: number, count: number, dataBytes: number): [Buffer, DataView] {
   const array = Buffer.allocUnsafe(HEADER_BYTES + count * LENGTH_BYTES + dataBytes);
+  const view = new DataView(array.buffer, array.byteOffset, array.length);
   const [dimensions, hasNulls, lowerBound] = [1, 0, 1];
   for (const [index, field] of [dimensions, hasNulls, typeOid, count, lowerBound].entries()) {
-    array.writeInt32BE(field, index * 4);
+    view.setInt32(index * 4, field);
   }
-  return array;
+  return [array, view];
 }
 
 function fixedWidth<Row>(
   typeOid: number,
   width: number,
   rows: readonly Row[],
-  write: (array: Buffer, offset: number, row: Row) => void,
+  write: (view: DataView, offset: number, row: Row) => void,
 ): Buffer {
-  const array = allocate(typeOid, rows.length, rows.length * width);
+  const [array, view] = allocate(typeOid, rows.length, rows.length * width);
   let offset = HEADER_BYTES;
   for (const row of rows) {
-    write(array, array.writeInt32BE(width, offset), row);
+    view.setInt32(offset, width);
+    write(view, offset + LENGTH_BYTES, row);
     offset += LENGTH_BYTES + width;
   }
   return array;
 }
 
 export function int4Array<Row>(rows: readonly Row[], pick: (row: Row) => number): Buffer {
-  return fixedWidth(TypeOid.int4, 4, rows, (array, offset, row) => array.writeInt32BE(pick(row), offset));
+  return fixedWidth(TypeOid.int4, 4, rows, (view, offset, row) => view.setInt32(offset, pick(row)));
 }
 
-/** Takes unsigned values; those with the top bit set become negative. */
+/** Unsigned values with the top bit set become negative. */
 export function int8Array<Row>(rows: readonly Row[], pick: (row: Row) => bigint): Buffer {
-  return fixedWidth(TypeOid.int8, 8, rows, (array, offset, row) => array.writeBigUInt64BE(pick(row), offset));
+  return fixedWidth(TypeOid.int8, 8, rows, (view, offset, row) => view.setBigUint64(offset, pick(row)));
 }
 
 /** Takes whole Unix seconds. */
 export function timestampArray<Row>(rows: readonly Row[], pick: (row: Row) => number): Buffer {
-  return fixedWidth(TypeOid.timestamptz, 8, rows, (array, offset, row) => {
+  return fixedWidth(TypeOid.timestamptz, 8, rows, (view, offset, row) => {
     // Exact in a double for every year that EGTS can name.
     const microseconds = (pick(row) * 1000 - POSTGRES_EPOCH_MS) * 1000;
     const high = Math.floor(microseconds / 2 ** 32);
-    array.writeInt32BE(high, offset);
-    array.writeUInt32BE(microseconds - high * 2 ** 32, offset + 4);
+    view.setInt32(offset, high);
+    view.setUint32(offset + 4, microseconds - high * 2 ** 32);
   });
 }
 
 export function byteaArray<Row>(rows: readonly Row[], pick: (row: Row) => Uint8Array): Buffer {
   const dataBytes = rows.reduce((sum, row) => sum + pick(row).length, 0);
-  const array = allocate(TypeOid.bytea, rows.length, dataBytes);
+  const [array, view] = allocate(TypeOid.bytea, rows.length, dataBytes);
   let offset = HEADER_BYTES;
   for (const row of rows) {
     const bytes = pick(row);
-    array.set(bytes, array.writeInt32BE(bytes.length, offset));
+    view.setInt32(offset, bytes.length);
+    array.set(bytes, offset + LENGTH_BYTES);
     offset += LENGTH_BYTES + bytes.length;
   }
   return array;
@@ -65,11 +69,12 @@ export function byteaArray<Row>(rows: readonly Row[], pick: (row: Row) => Uint8A
 /** For ASCII alone, such as unit ids. */
 export function asciiArray<Row>(rows: readonly Row[], pick: (row: Row) => string): Buffer {
   const dataBytes = rows.reduce((sum, row) => sum + pick(row).length, 0);
-  const array = allocate(TypeOid.text, rows.length, dataBytes);
+  const [array, view] = allocate(TypeOid.text, rows.length, dataBytes);
   let offset = HEADER_BYTES;
   for (const row of rows) {
     const text = pick(row);
-    offset = array.writeInt32BE(text.length, offset);
+    view.setInt32(offset, text.length);
+    offset += LENGTH_BYTES;
     for (let index = 0; index < text.length; index++) array[offset++] = text.charCodeAt(index);
   }
   return array;

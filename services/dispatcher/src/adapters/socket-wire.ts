@@ -40,9 +40,12 @@ export class SocketWire implements Wire {
   }
 
   write(bytes: Uint8Array): void {
-    if (!this.#unsent) queueMicrotask(() => this.#flush());
-    this.#unsent ??= [];
-    this.#unsent.push(bytes);
+    if (this.#unsent) {
+      this.#unsent.push(bytes);
+    } else {
+      this.#unsent = [bytes];
+      process.nextTick(SocketWire.#flushOf, this);
+    }
     this.#unsentBytes += bytes.length;
     if (this.#unsentBytes >= MAX_GATHERED_BYTES) this.#flush();
   }
@@ -62,6 +65,11 @@ export class SocketWire implements Wire {
     const timer = setTimeout(() => socket.destroy(), LINGER_MS).unref();
     socket.once("close", () => clearTimeout(timer));
     socket.end().resume();
+  }
+
+  /** Spares each write a closure. */
+  static #flushOf(wire: SocketWire): void {
+    wire.#flush();
   }
 
   #flush(): void {

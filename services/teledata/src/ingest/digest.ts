@@ -1,4 +1,12 @@
-import { canonicalPosition, type ProtocolVersion, type SubrecordSpan, SubrecordType } from "@apnk/egts";
+import {
+  canonicalPosition,
+  isCanonicalPosition,
+  type ProtocolVersion,
+  type RecordSpan,
+  type SubrecordSpan,
+  SubrecordType,
+  scanSubrecords,
+} from "@apnk/egts";
 import xxhash from "xxhash-wasm";
 
 export type Hash64 = (bytes: Uint8Array, seed: bigint) => bigint;
@@ -11,9 +19,24 @@ export async function loadHash(): Promise<Hash64> {
 /** Subrecords that follow each other in `bytes`, and the record's EVID. */
 export interface Content {
   bytes: Uint8Array;
-  subrecords: SubrecordSpan[];
+  start: number;
+  end: number;
+  positions: SubrecordSpan[];
   version: ProtocolVersion;
   evid: number | undefined;
+}
+
+/** Throws an EgtsError if the subrecords do not fill the record. */
+export function contentOf(bytes: Uint8Array, record: RecordSpan, version: ProtocolVersion): Content {
+  const { dataStart: start, end, evid } = record;
+  return {
+    bytes,
+    start,
+    end,
+    positions: scanSubrecords(bytes, start, end, SubrecordType.posData),
+    version,
+    evid,
+  };
 }
 
 /**
@@ -25,17 +48,16 @@ export function digestOf(content: Content, hash: Hash64): bigint {
   return hash(canonicalBytes(content), seed);
 }
 
-function canonicalBytes({ bytes, subrecords, version }: Content): Uint8Array {
-  let copiedTo = subrecords[0]?.start ?? 0;
+function canonicalBytes({ bytes, start, end, positions, version }: Content): Uint8Array {
+  if (positions.every((span) => isCanonicalPosition(bytes, span, version))) return bytes.subarray(start, end);
   const parts: Uint8Array[] = [];
-  for (const { type, start, end } of subrecords) {
-    if (type !== SubrecordType.posData) continue;
-    const position = bytes.subarray(start, end);
-    const canonical = canonicalPosition(position, version);
-    if (canonical === position) continue;
-    parts.push(bytes.subarray(copiedTo, start), canonical);
-    copiedTo = end;
+  let copiedTo = start;
+  for (const span of positions) {
+    parts.push(
+      bytes.subarray(copiedTo, span.start),
+      canonicalPosition(bytes.subarray(span.start, span.end), version),
+    );
+    copiedTo = span.end;
   }
-  const rest = bytes.subarray(copiedTo, subrecords.at(-1)?.end ?? 0);
-  return parts.length === 0 ? rest : Buffer.concat([...parts, rest]);
+  return Buffer.concat([...parts, bytes.subarray(copiedTo, end)]);
 }

@@ -2,18 +2,16 @@ import type { Delivery } from "@apnk/contracts/bus";
 import {
   EgtsError,
   PositionSource,
+  type PositionSummary,
   type ProtocolVersion,
   peekPosition,
   type RecordSpan,
   ResultCode,
-  type SubrecordSpan,
-  SubrecordType,
   scanRecords,
-  scanSubrecords,
   writeRecord,
 } from "@apnk/egts";
 import { Cell, cellOf } from "./cell.ts";
-import { digestOf, type Hash64 } from "./digest.ts";
+import { type Content, contentOf, digestOf, type Hash64 } from "./digest.ts";
 
 /** The values of the `alarm` column. */
 export const StoredAlarm = { none: 0, panicButton: 1, emergencyCall: 2 } as const;
@@ -77,15 +75,14 @@ function versionOf(delivery: Delivery): ProtocolVersion {
 }
 
 function addRecord(batch: Batch, delivery: Delivery, record: RecordSpan, receipt: Receipt): void {
-  const subrecords = scanSubrecords(delivery.records, record.dataStart, record.end);
-  const bytes = delivery.records.subarray(record.start, record.end);
-  const row = rowOf(bytes, subrecords, delivery, record, receipt);
+  const content = contentOf(delivery.records, record, versionOf(delivery));
+  const row = rowOf(delivery.records.subarray(record.start, record.end), content, delivery, record, receipt);
   batch.rows.push(row);
 
   if (row.positions === 0 && record.time === undefined && delivery.packetTime === 0) batch.untimed.push(row);
   if (row.positions < 2) return;
-  for (const point of splitAtPositions(subrecords)) {
-    const data = delivery.records.subarray(point[0]?.start, point.at(-1)?.end);
+  for (const point of splitAtPositions(content)) {
+    const data = delivery.records.subarray(point.start, point.end);
     const part = rowOf(writeRecord(record, data, row.version), point, delivery, record, receipt);
     part.isPart = true;
     batch.rows.push(part);
@@ -95,37 +92,43 @@ function addRecord(batch: Batch, delivery: Delivery, record: RecordSpan, receipt
 /** A row is dated by its first position, or else by TM, or else by the receipt. */
 function rowOf(
   bytes: Uint8Array,
-  subrecords: SubrecordSpan[],
+  content: Content,
   delivery: Delivery,
   record: RecordSpan,
   receipt: Receipt,
 ): Row {
-  const version = versionOf(delivery);
-  const positions = subrecords
-    .filter(({ type }) => type === SubrecordType.posData)
-    .map((span) => peekPosition(delivery.records, span, version));
-  const [first] = positions;
+  const { version, positions } = content;
+  let first: PositionSummary | undefined;
+  let alarm: number = StoredAlarm.none;
+  for (const span of positions) {
+    const position = peekPosition(content.bytes, span, version);
+    first ??= position;
+    alarm = Math.max(alarm, alarmOf(position.source));
+  }
   const time = first?.time ?? record.time ?? (delivery.packetTime || receipt.time);
-  const isOnlyPoint = first !== undefined && positions.length === 1;
-  const hasFix = isOnlyPoint && first.valid && (first.latitude !== 0 || first.longitude !== 0);
+  const fix = positions.length === 1 && first && isFix(first) ? first : undefined;
   const badClock = time < EARLIEST_REAL_TIME || time > receipt.time + receipt.clockToleranceSeconds;
   const noCell = positions.length > 1 ? Cell.several : Cell.none;
 
   return {
     unitId: delivery.unitId,
     time,
-    digest: digestOf({ bytes: delivery.records, subrecords, version, evid: record.evid }, receipt.hash),
+    digest: digestOf(content, receipt.hash),
     bytes,
     version,
     cameFrom: delivery.cameFrom,
     home: delivery.home,
     positions: positions.length,
     isPart: false,
-    hasFix,
+    hasFix: fix !== undefined,
     badClock,
-    cell: hasFix && !badClock ? cellOf(first.latitude, first.longitude) : noCell,
-    alarm: positions.reduce((worst, { source }) => Math.max(worst, alarmOf(source)), 0),
+    cell: fix && !badClock ? cellOf(fix.latitude, fix.longitude) : noCell,
+    alarm,
   };
+}
+
+function isFix({ valid, latitude, longitude }: PositionSummary): boolean {
+  return valid && (latitude !== 0 || longitude !== 0);
 }
 
 function alarmOf(source: number): number {
@@ -134,7 +137,11 @@ function alarmOf(source: number): number {
 }
 
 /** Sensors belong to the position before them; any ahead of the first position belong to that one. */
-function splitAtPositions(subrecords: SubrecordSpan[]): SubrecordSpan[][] {
-  const starts = subrecords.flatMap(({ type }, index) => (type === SubrecordType.posData ? [index] : []));
-  return starts.map((start, index) => subrecords.slice(index === 0 ? 0 : start, starts[index + 1]));
+function splitAtPositions(content: Content): Content[] {
+  return content.positions.map((position, index) => ({
+    ...content,
+    start: index === 0 ? content.start : position.start,
+    end: content.positions[index + 1]?.start ?? content.end,
+    positions: [position],
+  }));
 }

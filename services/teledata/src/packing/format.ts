@@ -8,8 +8,8 @@
 // difference from the one above it. Consecutive records of a terminal are alike, so most differences are zero.
 // Digests are not kept, since they follow from the records.
 import { deflateSync, inflateSync } from "node:zlib";
-import { scanRecords, scanSubrecords } from "@apnk/egts";
-import { digestOf, type Hash64 } from "../ingest/digest.ts";
+import { scanRecords } from "@apnk/egts";
+import { contentOf, digestOf, type Hash64 } from "../ingest/digest.ts";
 import { type StoredRow, toStoredRow, traitsOf, versionIn } from "../storage/stored-row.ts";
 
 const VERSION = 1;
@@ -64,11 +64,11 @@ function fromLine(unitId: string, line: Buffer, hash: Hash64): StoredRow {
   const bytes = line.subarray(At.record);
   const version = versionIn(traits);
   const [record] = scanRecords(bytes, 0, bytes.length, version);
-  const subrecords = scanSubrecords(bytes, record?.dataStart ?? 0, bytes.length);
+  if (!record) throw new Error(`a pack of unit ${unitId} is damaged`);
   return toStoredRow({
     unitId,
     seconds,
-    digest: BigInt.asIntN(64, digestOf({ bytes, subrecords, version, evid: record?.evid }, hash)),
+    digest: BigInt.asIntN(64, digestOf(contentOf(bytes, record, version), hash)),
     receivedAtMs: seconds * 1000 + line.readIntLE(At.receipt, WIDE_BYTES),
     cameFrom: readAddress(line, At.cameFrom),
     home: readAddress(line, At.home),

@@ -83,7 +83,7 @@ export function keyArrays(keys: readonly Key[]): Buffer[] {
   return [
     asciiArray(keys, ({ unitId }) => unitId),
     timestampArray(keys, ({ time }) => time),
-    int8Array(keys, ({ digest }) => BigInt.asUintN(64, digest)),
+    int8Array(keys, ({ digest }) => digest),
   ];
 }
 
