@@ -149,6 +149,11 @@ it("approves a terminal, imports vehicles, makes and revokes a token, and audits
   expect(await logIn()).not.toBe(0);
   const page = await scene.open("admin");
   const dialog = page.getByRole("dialog");
+  await row(page, "Not registered").getByRole("link", { name: "Frames" }).click();
+  await textOf(page.getByRole("main")).toMatch(/Listening|Connected/);
+  expect(await logIn()).not.toBe(0);
+  await textOf(page.locator("summary")).toContain("The login was refused. Not registered.");
+  await page.goBack();
   await button(row(page, "Not registered"), "Approve").click();
   await dialog.getByLabel("Name").fill("Tractor");
   await page.keyboard.press("Enter");

@@ -25,5 +25,5 @@ export function tracePlatformDecision(trace: Trace, decision: Decision, { peers 
 }
 
 function traceRefusal(trace: Trace, decision: Decision): void {
-  if (decision.kind === "refused") trace.problem(`refused the login: ${decision.reason}`);
+  if (decision.kind === "refused") trace.problem(`refused the login: ${decision.reason}`, decision.reason);
 }

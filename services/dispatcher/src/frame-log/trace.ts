@@ -1,5 +1,5 @@
 import { passesFilter } from "@apnk/contracts";
-import { type ConnectionState, type Disconnect, EntryKind } from "@apnk/contracts/v1";
+import { type ConnectionState, type Disconnect, EntryKind, type RefusalReason } from "@apnk/contracts/v1";
 import type { ProtocolVersion } from "@apnk/egts";
 import type { Happening, Source, Watch } from "./watch.ts";
 
@@ -93,9 +93,9 @@ export class Trace {
     this.#note(EntryKind.ENTRY_KIND_LOGGED_IN, "logged in");
   }
 
-  problem(text: string): void {
+  problem(text: string, refusal?: RefusalReason): void {
     this.#lastProblem = forDisplay(text);
-    this.#note(EntryKind.ENTRY_KIND_PROBLEM, this.#lastProblem);
+    this.#note(EntryKind.ENTRY_KIND_PROBLEM, this.#lastProblem, refusal);
   }
 
   /** `unread` is what came last and was never taken as a packet. */
@@ -141,8 +141,8 @@ export class Trace {
     watch.countDropped(this.#early?.dropped ?? 0);
   }
 
-  #note(kind: EntryKind, text: string): void {
-    if (this.#isWanted) this.#record({ kind, time: new Date(), text });
+  #note(kind: EntryKind, text: string, refusal?: RefusalReason): void {
+    if (this.#isWanted) this.#record({ kind, time: new Date(), text, refusal });
   }
 
   #record(happening: Happening): void {

@@ -10,10 +10,8 @@ const MAX_TEXT_LENGTH = 100_000;
 const MAX_FRAGMENT_BYTES = 64;
 
 /** Something that happened on a connection. Its bytes are not yet masked, and never leave this file so. */
-export type Happening = { kind: EntryKind; time: Date; reason?: string } & (
-  | { text: string; fragment?: Uint8Array }
-  | { packet: Uint8Array; version: ProtocolVersion }
-);
+export type Happening = { kind: EntryKind; time: Date } & Partial<Pick<LogEntry, "reason" | "refusal">> &
+  ({ text: string; fragment?: Uint8Array } | { packet: Uint8Array; version: ProtocolVersion });
 
 export type Source = Pick<LogEntry, "connectionId" | "remoteAddress" | "unitId" | "peer">;
 
@@ -48,10 +46,10 @@ export class Watch {
       return;
     }
     this.#reportDropped();
-    const { kind, time, reason = "" } = happening;
+    const { kind, time, reason = "", refusal } = happening;
     const { hex, decoded } = conceal(happening);
     const text = decoded.length > MAX_TEXT_LENGTH ? `${decoded.slice(0, MAX_TEXT_LENGTH)}…` : decoded;
-    this.#send({ ...source, time, kind, text, hex, dropped: 0, reason });
+    this.#send({ ...source, time, kind, text, hex, dropped: 0, reason, refusal });
   }
 
   countDropped(count: number): void {

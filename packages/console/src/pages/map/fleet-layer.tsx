@@ -12,6 +12,8 @@ import { type Painted, paintFleet } from "./fleet-painter.ts";
 
 const REACH_PX = 16;
 const STREET_ZOOM = 13;
+/** The selected vehicle's card covers about this much of the map's top right corner. */
+const SUMMARY_PX = 400;
 
 interface FleetLayerProps {
   members: readonly Member[];
@@ -74,7 +76,10 @@ function useCamera(members: readonly Member[], selected: Member | undefined): vo
   useEffect(() => {
     if (place) {
       const point = { lat: place.latitude, lng: place.longitude };
-      const isPlain = map.getZoom() >= STREET_ZOOM - 2 && map.getBounds().pad(-0.05).contains(point);
+      const { x, y } = map.latLngToContainerPoint(point);
+      const isInSight =
+        map.getBounds().pad(-0.05).contains(point) && (x < map.getSize().x - SUMMARY_PX || y > SUMMARY_PX);
+      const isPlain = map.getZoom() >= STREET_ZOOM - 2 && isInSight;
       if (!isPlain) map.setView(point, Math.max(map.getZoom(), STREET_ZOOM), { animate: false });
     } else if (!isAimed.current) {
       showPlaces(map, placesOf(members), STREET_ZOOM);

@@ -92,7 +92,7 @@ function outcome(command: Command, { online, visitedNode }: Json<v1.Unit>, words
     <>
       {outcomeText(command, online || visitedNode !== undefined, words)}
       {!isFinalAnswer && <Detail text={detail} />}
-      <small>{stepsText(command, words)}</small>
+      {command.history.length > 1 && <small>{stepsText(command, words)}</small>}
     </>
   );
 }

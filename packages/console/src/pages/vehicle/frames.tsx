@@ -72,9 +72,10 @@ export function FramesTab({ unit: { id: unitId } }: { unit: { id: string } }): J
 }
 
 /** Of a packet, that is its first line and the kinds of its subrecords. */
-function headlineOf({ kind, text, reason, dropped }: Entry, { t, code }: Words): string {
+function headlineOf({ kind, text, reason, refusal, dropped }: Entry, { t, code }: Words): string {
   if (kind === "ENTRY_KIND_CONNECTED" || kind === "ENTRY_KIND_LOGGED_IN") return "";
   if (kind === "ENTRY_KIND_DROPPED") return t("frames.dropped", { count: dropped });
+  if (refusal) return t("frames.refused", { reason: t(refusal) });
   if (kind === "ENTRY_KIND_CLOSED") return code("reason", reason, text);
   return dotted(text.split("\n")[0], [...new Set(text.match(/\w+(?= \(type \d+\))/g))].join(", "));
 }

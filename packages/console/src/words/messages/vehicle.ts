@@ -45,8 +45,8 @@ export const VEHICLE = {
   ],
   "state.sensors": ["Sensors", "Датчики"],
   "state.sensors.next": [
-    "The last position came without sensors. They are switched on in the terminal's settings.",
-    "С последними координатами показаний не было. Их передача включается в настройках терминала.",
+    "No sensor values came with a position. They are switched on in the terminal's settings.",
+    "Показаний с координатами не поступало. Их передача включается в настройках терминала.",
   ],
   "state.disconnected": ["Disconnected {time}", "Отключился {time}"],
   "state.reading": ["Sensors sent without a position", "Показания без координат"],
@@ -124,6 +124,7 @@ export const VEHICLE = {
     "Keep this page open: packets appear as the terminal sends them to this node.",
     "Не закрывайте страницу: пакеты появятся, как только терминал пришлёт их на этот узел.",
   ],
+  "frames.refused": ["The login was refused. {reason}.", "В допуске отказано. {reason}."],
   "frames.dropped": ["{count|entry|entries} left out", "Не показано: {count|запись|записи|записей}"],
   ENTRY_KIND_UNSPECIFIED: ["Entry", "Запись"],
   ENTRY_KIND_CONNECTED: ["Connected", "Соединение"],
