@@ -17,6 +17,10 @@ export function checkUnitId(text: string): string {
 }
 
 export function checkPeriod({ from, to }: { from?: Date | undefined; to?: Date | undefined }): void {
+  for (const [name, time] of Object.entries({ from, to })) {
+    const year = time?.getUTCFullYear() ?? 1;
+    if (!(year >= 1 && year <= 9999)) throw invalid(`${name} is not a valid time`);
+  }
   if (from && to && from > to) throw invalid("from is later than to");
 }
 

@@ -12,7 +12,7 @@ export { openDatabase } from "./database/open.ts";
 export { Directory, openDirectory } from "./directory.ts";
 export { findDisconnects, saveDisconnects } from "./disconnects.ts";
 export { type Lease, type LeaseListener, Leases } from "./leases.ts";
-export { listen, listenFailure } from "./listen.ts";
+export { listen } from "./listen.ts";
 export { createLog, type Log } from "./log.ts";
 export { MONITOR_PATHS, Monitor, type MonitorPath } from "./monitor.ts";
 export { observe } from "./observe.ts";

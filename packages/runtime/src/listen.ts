@@ -11,7 +11,7 @@ const CAUSES: Readonly<Record<string, string>> = {
   EACCES: "this user may not open that port",
 };
 
-export function listenFailure(setting: string, at: Endpoint, error: unknown): Error {
+function listenFailure(setting: string, at: Endpoint, error: unknown): Error {
   const { code, message } = error as NodeJS.ErrnoException;
   const cause = CAUSES[code ?? Object.keys(CAUSES).find((name) => message.includes(name)) ?? ""] ?? message;
   return new Error(`cannot listen on ${formatEndpoint(at)}: ${cause}; change ${setting}`);

@@ -1,5 +1,5 @@
 import { type Config, formatEndpoint, type Path, type PeerConfig } from "@apnk/config";
-import { type Methods, ServiceError } from "@apnk/contracts";
+import { invalid, type Methods } from "@apnk/contracts";
 import type { LinksHeld } from "@apnk/contracts/bus";
 import {
   type FederationServiceDefinition,
@@ -98,8 +98,7 @@ export function federationService(source: StatusSource): Methods<FederationServi
     },
 
     async explainRoute({ address }) {
-      if (address > MAX_ADDRESS)
-        throw new ServiceError("INVALID_ARGUMENT", `an address is 0 to ${MAX_ADDRESS}`);
+      if (address > MAX_ADDRESS) throw invalid(`an address is 0 to ${MAX_ADDRESS}`);
       if (address === source.config.address) {
         const explanation = `${address} is this node, so its packets are processed here.`;
         return { address, hops: [], resultCode: ResultCode.ok, explanation };

@@ -1,11 +1,18 @@
-import { type Caller, type Handlers, isScoped, maySee, ServiceError } from "@apnk/contracts";
+import {
+  type Caller,
+  checkPeriod,
+  type Handlers,
+  invalid,
+  isScoped,
+  maySee,
+  ServiceError,
+} from "@apnk/contracts";
 import type { ComplianceServiceDefinition, FeedCompliance } from "@apnk/contracts/v1";
 import type { Queryable } from "@apnk/runtime";
 import type { Span } from "../feeds/cursor.ts";
 import { measureDebt } from "../feeds/debt.ts";
 import type { Feed } from "../feeds/feed.ts";
 import { DELAY_LIMIT_MS, MINUTE_MS } from "../feeds/tally.ts";
-import { checkPeriod } from "../query/period.ts";
 import { DAY_MS } from "../storage/days.ts";
 import { selectTally } from "../storage/feeds.ts";
 import { findLastBefore } from "../storage/journal.ts";
@@ -76,7 +83,7 @@ export function complianceService(
   return {
     async getComplianceReport(request, caller) {
       const { to = new Date(nowMs()), from = new Date(to.getTime() - DAY_MS) } = request;
-      checkPeriod(from, to);
+      checkPeriod({ from, to });
       const silenceMinutes = checkSilence(request.silenceMinutes);
       const chosen = chooseFeeds([...dependencies.feeds.values()], request.feed, caller);
       const surveyed = await survey(from, to, silenceMinutes);
@@ -97,10 +104,7 @@ export function complianceService(
 function checkSilence(given: number): number {
   const minutes = given || DEFAULT_SILENCE_MINUTES;
   if (minutes >= LEAST_SILENCE_MINUTES && minutes <= MOST_SILENCE_MINUTES) return minutes;
-  throw new ServiceError(
-    "INVALID_ARGUMENT",
-    `silenceMinutes must be from ${LEAST_SILENCE_MINUTES} to ${MOST_SILENCE_MINUTES}`,
-  );
+  throw invalid(`silenceMinutes must be from ${LEAST_SILENCE_MINUTES} to ${MOST_SILENCE_MINUTES}`);
 }
 
 function chooseFeeds(all: Feed[], name: string, caller: Caller): Feed[] {

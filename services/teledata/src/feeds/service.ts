@@ -1,7 +1,14 @@
-import { checkPageSize, cutPage, type Methods, readPageToken, ServiceError } from "@apnk/contracts";
+import {
+  checkPageSize,
+  checkPeriod,
+  cutPage,
+  invalid,
+  type Methods,
+  readPageToken,
+  ServiceError,
+} from "@apnk/contracts";
 import { FeedKind, type FeedServiceDefinition, type Feed as FeedStatus } from "@apnk/contracts/v1";
 import type { Queryable } from "@apnk/runtime";
-import { checkPeriod } from "../query/period.ts";
 import { setPaused } from "../storage/feeds.ts";
 import { cancelResend, createResend, selectResends } from "../storage/resends.ts";
 import { clearSetAside, countSetAside, selectSetAside } from "../storage/set-aside.ts";
@@ -68,8 +75,8 @@ export function feedService(runner: FeedRunner, database: Queryable): Methods<Fe
     resumeFeed: ({ feed }) => pause(feed, false),
 
     async resendPeriod({ feed, from, to }) {
-      if (!from || !to) throw new ServiceError("INVALID_ARGUMENT", "a resend needs both from and to");
-      checkPeriod(from, to);
+      if (!from || !to) throw invalid("a resend needs both from and to");
+      checkPeriod({ from, to });
       await find(feed);
       const resend = await createResend(database, feed, from, to);
       await runner.refresh();

@@ -1,10 +1,9 @@
-import { checkPageSize, readPageToken, ServiceError, writePageToken } from "@apnk/contracts";
+import { checkPageSize, checkPeriod, invalid, readPageToken, writePageToken } from "@apnk/contracts";
 import type { ListUnitsInAreaRequest, ListUnitsInAreaResponse, Position } from "@apnk/contracts/v1";
 import { DAY_MS } from "../storage/days.ts";
 import { type Archive, type Page, readPage } from "../storage/scan.ts";
 import { FIRST_KEY, type Key } from "../storage/stored-row.ts";
 import { HOUR_MS, selectVisits, type Visit } from "../summary/select.ts";
-import { checkPeriod } from "./period.ts";
 import { toPosition } from "./points.ts";
 import { type Shape, shapeOf } from "./shapes.ts";
 
@@ -26,10 +25,10 @@ export interface AreaSearch {
 
 export function checkAreaRequest(request: ListUnitsInAreaRequest): AreaSearch {
   const { from, to } = request;
-  if (!from || !to) throw new ServiceError("INVALID_ARGUMENT", "an area search needs both from and to");
-  checkPeriod(from, to);
+  if (!from || !to) throw invalid("an area search needs both from and to");
+  checkPeriod({ from, to });
   if (to.getTime() - from.getTime() > MAX_DAYS * DAY_MS) {
-    throw new ServiceError("INVALID_ARGUMENT", `the period of an area search is ${MAX_DAYS} days at most`);
+    throw invalid(`the period of an area search is ${MAX_DAYS} days at most`);
   }
   const [unitId = "", hour = 0] = readPageToken(request.pageToken, PAGE_TOKEN) ?? [];
   const after = { unitId, hour: Number(hour) };

@@ -1,5 +1,6 @@
 import {
   checkPageSize,
+  checkPeriod,
   checkUnitId,
   cutPage,
   type Handlers,
@@ -14,7 +15,6 @@ import { selectHeard } from "../summary/select.ts";
 import type { Summary } from "../summary/summary.ts";
 import { checkAreaRequest, searchArea } from "./area.ts";
 import type { PointReader } from "./journal-points.ts";
-import { checkPeriod } from "./period.ts";
 import { toPosition, toReading } from "./points.ts";
 import { checkChoice, type UnitChooser } from "./units.ts";
 import { readAfter } from "./updates.ts";
@@ -38,7 +38,7 @@ export function teledataService(dependencies: QueryDependencies): Handlers<Teled
 
   function readTrack(kind: Scan["kind"], request: ListReadingsRequest): Promise<Page> {
     const { from, to } = request;
-    checkPeriod(from, to);
+    checkPeriod({ from, to });
     const unitId = checkUnitId(request.unitId);
     const after = { ...readKey(request.pageToken), unitId };
     return readPage(archive, { kind, unitId, from, to }, after, checkPageSize(request.pageSize));
@@ -90,7 +90,7 @@ export function teledataService(dependencies: QueryDependencies): Handlers<Teled
 
     async listAlarms(request, caller) {
       const { from, to } = request;
-      checkPeriod(from, to);
+      checkPeriod({ from, to });
       const limit = { rows: checkPageSize(request.pageSize) + 1, bytes: PAGE_BYTES };
       const query = {
         from,

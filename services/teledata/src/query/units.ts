@@ -1,11 +1,11 @@
 import {
   type Caller,
   checkUnitId,
+  invalid,
   isScoped,
   MAX_PAGE_SIZE,
   type Methods,
   maySee,
-  ServiceError,
 } from "@apnk/contracts";
 import type { DirectoryServiceDefinition } from "@apnk/contracts/bus";
 import type { Directory } from "@apnk/runtime";
@@ -23,13 +23,13 @@ export function checkChoice({ unitIds, groups }: Choice): void {
   checkCount("groups", groups, MAX_GROUPS);
   for (const unitId of unitIds) checkUnitId(unitId);
   if (groups.some((group) => /\p{Cc}/u.test(group))) {
-    throw new ServiceError("INVALID_ARGUMENT", "groups has a name with a control character");
+    throw invalid("groups has a name with a control character");
   }
 }
 
 function checkCount(name: string, items: string[], most: number): void {
   if (items.length <= most) return;
-  throw new ServiceError("INVALID_ARGUMENT", `${name} has ${items.length} items; the most is ${most}`);
+  throw invalid(`${name} has ${items.length} items; the most is ${most}`);
 }
 
 /** Narrows what a request chooses to what its caller may see. */

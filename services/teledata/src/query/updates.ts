@@ -1,4 +1,4 @@
-import { ServiceError } from "@apnk/contracts";
+import { invalid, ServiceError } from "@apnk/contracts";
 import type { Queryable } from "@apnk/runtime";
 import { type Entry, findCommit, readHead, readMark, selectEntries } from "../storage/journal.ts";
 
@@ -40,10 +40,7 @@ async function cursorAt(database: Queryable, number: number): Promise<string> {
 function parse(cursor: string): [number: number, receivedAtMs: number] {
   const [, number, receivedAtMs] = CURSOR.exec(cursor) ?? [];
   if (number !== undefined) return [Number(number), Number(receivedAtMs)];
-  throw new ServiceError(
-    "INVALID_ARGUMENT",
-    `cursor must be empty, "${OLDEST}", or one that this node gave out`,
-  );
+  throw invalid(`cursor must be empty, "${OLDEST}", or one that this node gave out`);
 }
 
 function refuseTrimmed(): never {
