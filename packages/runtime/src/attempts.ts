@@ -1,5 +1,6 @@
 import { isIPv6 } from "node:net";
 import type { Redis } from "ioredis";
+import { systemClock } from "./clock.ts";
 
 const MAX_LOCAL_COUNTS = 100_000;
 
@@ -8,22 +9,59 @@ export interface AttemptLimit {
   windowMs: number;
 }
 
+/** At one terminal's or peer's password, from one network. */
+export const PASSWORD_GUESSES: AttemptLimit = { attempts: 10, windowMs: 300_000 };
+
+/** Counts attempts in this process alone. The window opens with the first. */
+export class LocalAttempts {
+  readonly #windowMs: number;
+  readonly #nowMs: () => number;
+  readonly #tallies = new Map<string, { count: number; untilMs: number }>();
+
+  constructor(windowMs: number, nowMs: () => number) {
+    this.#windowMs = windowMs;
+    this.#nowMs = nowMs;
+  }
+
+  /** Gives the count, this one included. */
+  add(key: string): number {
+    const tally = this.#current(key) ?? { count: 0, untilMs: this.#nowMs() + this.#windowMs };
+    if (this.#tallies.size >= MAX_LOCAL_COUNTS) this.#tallies.clear();
+    this.#tallies.set(key, tally);
+    return ++tally.count;
+  }
+
+  countOf(key: string): number {
+    return this.#current(key)?.count ?? 0;
+  }
+
+  forget(key: string): void {
+    this.#tallies.delete(key);
+  }
+
+  #current(key: string): { count: number; untilMs: number } | undefined {
+    const tally = this.#tallies.get(key);
+    return tally && tally.untilMs > this.#nowMs() ? tally : undefined;
+  }
+}
+
 /** Counts attempts in Redis, for all processes, and in this process, so that the limit outlasts Redis. */
 export class Attempts {
   readonly #redis: Redis;
   readonly #name: string;
   readonly #limit: AttemptLimit;
-  readonly #local = new Map<string, { count: number; untilMs: number }>();
+  readonly #local: LocalAttempts;
 
   constructor(redis: Redis, name: string, limit: AttemptLimit) {
     this.#redis = redis;
     this.#name = name;
     this.#limit = limit;
+    this.#local = new LocalAttempts(limit.windowMs, systemClock.nowMs);
   }
 
-  /** Counts one, and says whether it is still within the limit. The window opens with the first. */
+  /** Counts one, and says whether it is still within the limit. */
   async add(key: string): Promise<boolean> {
-    const own = this.#addLocally(key);
+    const own = this.#local.add(key);
     const shared = this.#sharedKey(key);
     const replies = await this.#redis
       .multi()
@@ -35,30 +73,18 @@ export class Attempts {
   }
 
   async areUsedUp(key: string): Promise<boolean> {
-    const own = this.#current(key)?.count ?? 0;
+    const own = this.#local.countOf(key);
     const shared = await this.#redis.get(this.#sharedKey(key)).catch(() => null);
     return Math.max(own, Number(shared)) >= this.#limit.attempts;
   }
 
   async forget(key: string): Promise<void> {
-    this.#local.delete(key);
+    this.#local.forget(key);
     await this.#redis.del(this.#sharedKey(key)).catch(() => {});
   }
 
   #sharedKey(key: string): string {
     return `attempts:${this.#name}:${key}`;
-  }
-
-  #current(key: string): { count: number; untilMs: number } | undefined {
-    const tally = this.#local.get(key);
-    return tally && tally.untilMs > performance.now() ? tally : undefined;
-  }
-
-  #addLocally(key: string): number {
-    const tally = this.#current(key) ?? { count: 0, untilMs: performance.now() + this.#limit.windowMs };
-    if (this.#local.size >= MAX_LOCAL_COUNTS) this.#local.clear();
-    this.#local.set(key, tally);
-    return ++tally.count;
   }
 }
 

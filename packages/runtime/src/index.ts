@@ -1,6 +1,6 @@
 export type { Redis } from "ioredis";
 export { Counter, Gauge, Histogram, type Registry } from "prom-client";
-export { Attempts, networkOf } from "./attempts.ts";
+export { Attempts, LocalAttempts, networkOf, PASSWORD_GUESSES } from "./attempts.ts";
 export { Bus, type CallOptions, type Stoppable } from "./bus/bus.ts";
 export { connectNats } from "./bus/connect.ts";
 export { NotServed } from "./bus/envelope.ts";

@@ -74,6 +74,7 @@ export class Dispatcher {
       gateways,
       config: () => this.#config,
       askHome: (...question) => this.federation.homes.ask(...question),
+      nowMs: clock.nowMs,
     });
     this.frameLog = new FrameLog(clock.nowMs);
     const connections: ConnectionContext = {

@@ -1,11 +1,10 @@
 import { createHmac, randomBytes, scrypt, timingSafeEqual } from "node:crypto";
-import { Attempts, networkOf, type Redis } from "@apnk/runtime";
+import { Attempts, networkOf, PASSWORD_GUESSES, type Redis } from "@apnk/runtime";
 
 const COST = 2 ** 14;
 const SALT_BYTES = 16;
 const KEY_BYTES = 32;
 const MAX_REMEMBERED = 100_000;
-const GUESSES = { attempts: 10, windowMs: 300_000 };
 
 function derive(password: string, salt: Buffer, cost: number): Promise<Buffer> {
   return new Promise((resolve, reject) => {
@@ -26,7 +25,7 @@ export class PasswordChecker {
   readonly #guesses: Attempts;
 
   constructor(redis: Redis) {
-    this.#guesses = new Attempts(redis, "password", GUESSES);
+    this.#guesses = new Attempts(redis, "password", PASSWORD_GUESSES);
   }
 
   /** Guesses count for one password and one address: thousands of terminals share a mobile operator's address. */

@@ -8,6 +8,7 @@ import { traceClaim, tracePlatformDecision, traceTerminalDecision } from "../fra
 import { isAdmitted } from "../intake/unit-directory.ts";
 import type { Gateways } from "../services/gateways.ts";
 import type { Credentials, Decision } from "./decision.ts";
+import { PeerPasswords } from "./peer-passwords.ts";
 import { judgePlatform } from "./platforms.ts";
 
 /** A request's fields besides the terminal's details. */
@@ -37,6 +38,7 @@ export interface DoormanDependencies {
   gateways: Gateways;
   config(): Config;
   askHome: HomeQueries["ask"];
+  nowMs(): number;
 }
 
 /** Decides logins: a terminal's through auth and its home node, a platform's from the config. */
@@ -44,11 +46,13 @@ export class Doorman {
   readonly #gateways: Gateways;
   readonly #config: () => Config;
   readonly #askHome: HomeQueries["ask"];
+  readonly #peerPasswords: PeerPasswords;
 
-  constructor({ gateways, config, askHome }: DoormanDependencies) {
+  constructor({ gateways, config, askHome, nowMs }: DoormanDependencies) {
     this.#gateways = gateways;
     this.#config = config;
     this.#askHome = askHome;
+    this.#peerPasswords = new PeerPasswords(nowMs);
   }
 
   /** The home node that an HDID or an RCA names. 0 names none, and neither does this node's own address. */
@@ -67,7 +71,11 @@ export class Doorman {
       return decision;
     }
     const { host, isSecure } = connection.wire;
-    const decision = judgePlatform({ identity, credentials, host, isSecure }, this.#config());
+    const decision = judgePlatform(
+      { identity, credentials, host, isSecure },
+      this.#config(),
+      this.#peerPasswords,
+    );
     tracePlatformDecision(connection.trace, decision, this.#config());
     if (decision.kind === "refused") this.noteRefusal(decision, claim, connection);
     return decision;

@@ -1,10 +1,10 @@
-import { createHash, timingSafeEqual } from "node:crypto";
 import { type Config, didOf, isWithin, type PeerConfig } from "@apnk/config";
 import { RefusalReason } from "@apnk/contracts/v1";
 import type { DispatcherIdentity } from "@apnk/egts";
 import type { Wire } from "../connection/wire.ts";
 import type { Party } from "../party.ts";
 import type { Credentials, Decision } from "./decision.ts";
+import type { PeerPasswords } from "./peer-passwords.ts";
 
 /** With this DID, the Moscow RNIS and its clients log in by user name. */
 const DID_BY_USER = 0xffff_ffff;
@@ -18,7 +18,7 @@ export interface PlatformClaim {
 }
 
 /** Peers are checked against the config alone, so that their links and transit do not depend on storage. */
-export function judgePlatform(claim: PlatformClaim, config: Config): Decision {
+export function judgePlatform(claim: PlatformClaim, config: Config, passwords: PeerPasswords): Decision {
   const did = claim.identity?.did === DID_BY_USER ? undefined : claim.identity?.did;
   const id = String(did ?? claim.host);
   if (did === undefined && !claim.credentials) return { kind: "passwordNeeded", id };
@@ -26,7 +26,7 @@ export function judgePlatform(claim: PlatformClaim, config: Config): Decision {
   const peer = config.peers.find((candidate) =>
     did === undefined ? candidate.user === claim.credentials?.userName : didOf(candidate) === did,
   );
-  if (peer) return judgePeer(claim, peer);
+  if (peer) return judgePeer(claim, peer, passwords);
   if (config.terminals.admit === "open") return { kind: "admitted", party: { kind: "platform", did } };
   return { kind: "refused", id, reason: RefusalReason.REFUSAL_REASON_UNKNOWN_PLATFORM };
 }
@@ -42,7 +42,11 @@ export function hasBecomePeer(party: Party, wire: Wire, config: Config): boolean
   return party.kind === "platform" && config.peers.some((peer) => didOf(peer) === party.did);
 }
 
-function judgePeer({ identity, credentials, host, isSecure }: PlatformClaim, peer: PeerConfig): Decision {
+function judgePeer(
+  { identity, credentials, host, isSecure }: PlatformClaim,
+  peer: PeerConfig,
+  passwords: PeerPasswords,
+): Decision {
   const id = String(didOf(peer));
   const mustMatchAddress = peer.from.length > 0 || peer.password === undefined;
   if (mustMatchAddress && !isWithin(host, peer.from)) {
@@ -50,7 +54,8 @@ function judgePeer({ identity, credentials, host, isSecure }: PlatformClaim, pee
   }
   if (peer.tls && !isSecure)
     return { kind: "refused", id, reason: RefusalReason.REFUSAL_REASON_TLS_REQUIRED };
-  if (peer.password === undefined || areRight(credentials ?? credentialsIn(identity), peer)) {
+  const given = credentials ?? credentialsIn(identity);
+  if (peer.password === undefined || (given && passwords.areRight(given, peer, host))) {
     return { kind: "admitted", party: { kind: "peer", peer } };
   }
   if (!credentials) return { kind: "passwordNeeded", id };
@@ -62,12 +67,4 @@ function credentialsIn(identity: DispatcherIdentity | undefined): Credentials | 
   const text = Buffer.from(identity?.description ?? "", "base64").toString();
   const colon = text.indexOf(":");
   return colon < 0 ? undefined : { userName: text.slice(0, colon), password: text.slice(colon + 1) };
-}
-
-function areRight(given: Credentials | undefined, { user, password = "" }: PeerConfig): boolean {
-  if (!given) return false;
-  const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
-  return (
-    timingSafeEqual(digest(given.password), digest(password)) && (user ?? given.userName) === given.userName
-  );
 }
