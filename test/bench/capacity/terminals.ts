@@ -7,6 +7,7 @@ const FIRST_TID = 700_000;
 const CONNECTS_AT_ONCE = 2000;
 /** From one address, the kernel's search for a free port takes longer than the logins themselves. */
 const SOURCE_ADDRESSES = 200;
+const SILENCE_SECONDS = 5;
 const TARGET = { kilobytes: 12, seconds: 20 };
 /** Lets a signal collect the garbage, so that what is measured is what the terminals hold. */
 const COLLECT_ON_SIGNAL = "--expose-gc --import=data:text/javascript,process.on('SIGUSR2',()=>gc())";
@@ -26,6 +27,7 @@ export async function terminalCapacity(): Promise<void> {
     console.log(
       `Each costs ${each("heap")} KB of heap and ${each("resident")} KB resident (target: ${TARGET.kilobytes}).`,
     );
+    console.log(`While silent they take ${(await coreShareOf(dispatcher) * 100).toFixed(1)}% of a core.`);
 
     const killedAtMs = performance.now();
     await dispatcher.kill();
@@ -69,4 +71,11 @@ async function memoryOf(process: NodeProcess): Promise<{ heap: number; resident:
     heap: metrics.sum("nodejs_heap_size_used_bytes"),
     resident: metrics.sum("process_resident_memory_bytes"),
   };
+}
+
+async function coreShareOf(process: NodeProcess): Promise<number> {
+  const cpuSeconds = async (): Promise<number> => (await process.metrics()).sum("process_cpu_seconds_total");
+  const before = await cpuSeconds();
+  await sleep(SILENCE_SECONDS * 1000);
+  return ((await cpuSeconds()) - before) / SILENCE_SECONDS;
 }

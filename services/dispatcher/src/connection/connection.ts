@@ -17,6 +17,8 @@ const MAX_WARNINGS = 5;
 const LOOK_AHEAD_BYTES = 8192;
 /** A call that follows a login waits this long for its verdict. */
 const LOGIN_WAIT_MS = 500;
+/** Most terminals are silent most of the time, and have their timers looked at only this often. */
+const REST_MS = 1000;
 
 /** What all connections share. */
 export interface ConnectionContext extends Allowance {
@@ -62,6 +64,7 @@ export class Connection implements WireListener {
   #heardAtMs: number;
   #backedUpSinceMs: number | undefined;
   #endedAtMs: number | undefined;
+  #restsUntilMs = 0;
   #warnings = 0;
 
   constructor(wire: Wire, settings: LinkSettings, context: ConnectionContext, handler: ConnectionHandler) {
@@ -81,6 +84,7 @@ export class Connection implements WireListener {
   receive(chunk: Uint8Array): void {
     if (this.isClosed) return;
     this.link.receive(chunk);
+    this.#restsUntilMs = 0;
     this.#isLookedThrough = false;
     this.#read();
     if (this.#isPaused || !this.#mustWait() || this.link.unreadBytes < LOOK_AHEAD_BYTES) return;
@@ -90,6 +94,7 @@ export class Connection implements WireListener {
 
   /** Takes one whole packet. */
   write(packet: Uint8Array): void {
+    this.#restsUntilMs = 0;
     this.trace.sent(packet, this.link.version);
     this.wire.write(packet);
   }
@@ -142,6 +147,7 @@ export class Connection implements WireListener {
   }
 
   tick(nowMs: number): void {
+    if (nowMs < this.#restsUntilMs) return;
     this.#guard(() => {
       this.#answerOvertakers();
       this.#takeCallsAhead(nowMs);
@@ -150,6 +156,7 @@ export class Connection implements WireListener {
       this.#closeIfStalled(nowMs);
     });
     if (this.#isPaused || this.#trunk) this.#read();
+    else if (this.#isAtRest()) this.#restsUntilMs = Math.min(nowMs + REST_MS, this.#heardAtMs + this.#context.idleTimeoutMs);
   }
 
   warn(fields: object, message: string): void {
@@ -197,6 +204,12 @@ export class Connection implements WireListener {
       if (event) this.#handle(event);
       else this.#isLookedThrough = true;
     }
+  }
+
+  /** Its login is behind it, and neither side owes the other anything. */
+  #isAtRest(): boolean {
+    const isOwed = this.receipts.size > 0 || this.link.deadlineMs !== Number.POSITIVE_INFINITY;
+    return this.hasDeliveredData && !isOwed && !this.#mustWait();
   }
 
   #mustWait(): boolean {
