@@ -111,11 +111,11 @@ function add(sensors: Sensors, subrecord: Subrecord): void {
 function addChained(sensors: Sensors, subrecord: AdSensorsData, chainIndex: number): void {
   const slotsBefore = chainIndex * SLOTS_PER_SUBRECORD;
   addOctet(sensors.digitalOutputs, chainIndex, subrecord.digitalOutputs);
-  for (const [slot, octet] of Object.entries(subrecord.digitalInputOctets)) {
-    addOctet(sensors.digitalInputs, slotsBefore + Number(slot), octet);
-  }
-  for (const [slot, reading] of Object.entries(subrecord.analogInputs)) {
-    sensors.analogInputs[slotsBefore + Number(slot)] = reading;
+  for (let slot = 1; slot <= SLOTS_PER_SUBRECORD; slot++) {
+    const octet = subrecord.digitalInputOctets[slot];
+    const reading = subrecord.analogInputs[slot];
+    if (octet !== undefined) addOctet(sensors.digitalInputs, slotsBefore + slot, octet);
+    if (reading !== undefined) sensors.analogInputs[slotsBefore + slot] = reading;
   }
 }
 

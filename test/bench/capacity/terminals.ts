@@ -27,7 +27,7 @@ export async function terminalCapacity(): Promise<void> {
     console.log(
       `Each costs ${each("heap")} KB of heap and ${each("resident")} KB resident (target: ${TARGET.kilobytes}).`,
     );
-    console.log(`While silent they take ${(await coreShareOf(dispatcher) * 100).toFixed(1)}% of a core.`);
+    console.log(`While silent they take ${((await coreShareOf(dispatcher)) * 100).toFixed(1)}% of a core.`);
 
     const killedAtMs = performance.now();
     await dispatcher.kill();

@@ -41,7 +41,7 @@ function fieldSource(field: DescField, index: number): string {
       return `${constant("[")} for (const item of value) { ${item} } out.close("]");`;
     case "map":
       return `${constant("{")}
-        for (const key in value) { const item = value[key]; out.string(key); ${constant(":")} ${item} }
+        for (const key of Object.keys(value)) { const item = value[key]; out.string(key); ${constant(":")} ${item} }
         out.close("}");`;
     default:
       return itemSource(field, index, "value");

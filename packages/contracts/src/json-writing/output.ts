@@ -3,6 +3,11 @@ const FIRST_BYTES = 1024;
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 const ZERO = 0x30;
+/** Coordinates have this many decimal places, and sensors fewer. */
+const PLACES = 8;
+const SCALE = 10 ** PLACES;
+/** Below it, a number with those places has at most 15 digits, all of which a double tells apart. */
+const MAX_DECIMAL = 10 ** (15 - PLACES);
 
 /** JSON's values, written straight into UTF-8. */
 export class Output {
@@ -52,6 +57,8 @@ export class Output {
 
   number(value: number): void {
     if (value >>> 0 === value) this.#whole(value);
+    else if (value > 0 && value < MAX_DECIMAL && Math.round(value * SCALE) / SCALE === value)
+      this.#decimal(value);
     else if (Number.isFinite(value)) this.ascii(`${value}`);
     else this.string(`${value}`);
   }
@@ -85,7 +92,7 @@ export class Output {
   #digits(separator: string, value: number, count: number): void {
     this.ascii(separator);
     this.reserve(count);
-    for (let place = count - 1, rest = Math.floor(value); place >= 0; place--, rest = Math.floor(rest / 10)) {
+    for (let place = count - 1, rest = value >>> 0; place >= 0; place--, rest = (rest / 10) >>> 0) {
       this.bytes[this.length + place] = ZERO + (rest % 10);
     }
     this.length += count;
@@ -95,6 +102,14 @@ export class Output {
     let count = 1;
     for (let rest = value; rest >= 10; rest /= 10) count++;
     this.#digits("", value, count);
+  }
+
+  /** Several times quicker than the search for a double's shortest form. */
+  #decimal(value: number): void {
+    const whole = Math.floor(value);
+    this.#whole(whole);
+    this.#digits(".", Math.round(value * SCALE) - whole * SCALE, PLACES);
+    while (this.bytes[this.length - 1] === ZERO) this.length--;
   }
 
   #utf8(text: string): void {

@@ -156,7 +156,8 @@ export class Connection implements WireListener {
       this.#closeIfStalled(nowMs);
     });
     if (this.#isPaused || this.#trunk) this.#read();
-    else if (this.#isAtRest()) this.#restsUntilMs = Math.min(nowMs + REST_MS, this.#heardAtMs + this.#context.idleTimeoutMs);
+    else if (this.#isAtRest())
+      this.#restsUntilMs = Math.min(nowMs + REST_MS, this.#heardAtMs + this.#context.idleTimeoutMs);
   }
 
   warn(fields: object, message: string): void {
