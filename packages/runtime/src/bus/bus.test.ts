@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { ServiceError } from "@apnk/contracts";
 import { startServers, type TestServers } from "@apnk/testkit";
 import { pino } from "pino";
-import { afterAll, afterEach, beforeAll, describe, expect, it } from "vitest";
+import { afterAll, afterEach, beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { Bus } from "./bus.ts";
 import { connectNats } from "./connect.ts";
 
@@ -119,6 +119,22 @@ describe("a call", () => {
     const client = await openClient();
     await Promise.all(Array.from({ length: 100 }, () => client.call("")));
     expect([served.length, new Set(served).size]).toEqual([100, 2]);
+  });
+
+  it("that went unanswered makes the next ones avoid a process that has frozen", async () => {
+    const frozen = await connectNats([servers.urls.nats], log, new AbortController().signal);
+    onTestFinished(() => frozen.close());
+    frozen.subscribe("apnk.1.Echo.Call", { queue: "Echo", callback: () => {} });
+    await frozen.flush();
+    const bus = await openBus();
+    await expect(bus.client(Echo, { timeoutMs: 50 }).call("")).rejects.toMatchObject(
+      unavailable("did not answer"),
+    );
+
+    await serve(async (request) => request);
+    const replies = await Promise.all(Array.from({ length: 40 }, () => bus.client(Echo).call("alive")));
+
+    expect(replies.map(String)).toEqual(Array(40).fill("alive"));
   });
 
   it("that has begun is answered although its service stops", async () => {

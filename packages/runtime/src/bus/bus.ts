@@ -7,7 +7,7 @@ import {
   type ServiceDefinition,
   ServiceError,
 } from "@apnk/contracts";
-import { createInbox, type Msg, type NatsConnection } from "@nats-io/transport-node";
+import { createInbox, type Msg, type NatsConnection, type Subscription } from "@nats-io/transport-node";
 import { SpanKind } from "@opentelemetry/api";
 import type { Log } from "../log.ts";
 import { inSpan } from "../tracing.ts";
@@ -24,7 +24,7 @@ import {
   wrapFailure,
   wrapRequest,
 } from "./envelope.ts";
-import { Requests, SIGN_OF_LIFE_MS } from "./requests.ts";
+import { Requests, rollCallOf, SIGN_OF_LIFE_MS } from "./requests.ts";
 
 const DEFAULT_TIMEOUT_MS = 10_000;
 const DEFAULT_MAX_PAYLOAD_BYTES = 1024 * 1024;
@@ -91,16 +91,12 @@ export class Bus {
     { at }: Addressing = {},
   ): Stoppable {
     const running = new Set<Promise<void>>();
-    const subscriptions = unaryMethodsOf(service).map(([key, method]) =>
-      this.#connection.subscribe(this.#subject(service, method, at), {
-        queue: service.name,
-        callback: (error, message) => {
-          if (error) return;
-          const handler = handlers[key as keyof Handlers<Definition>] as Handler;
-          const answer = this.#answer(service, method, handler, message);
-          running.add(answer);
-          void answer.finally(() => running.delete(answer));
-        },
+    const subscriptions = unaryMethodsOf(service).flatMap(([key, method]) =>
+      this.#listen(this.#subject(service, method, at), service.name, (message) => {
+        const handler = handlers[key as keyof Handlers<Definition>] as Handler;
+        const answer = this.#answer(service, method, handler, message);
+        running.add(answer);
+        void answer.finally(() => running.delete(answer));
       }),
     );
     return {
@@ -146,6 +142,22 @@ export class Bus {
     await this.#connection.close();
   }
 
+  /** Takes requests from the queue group, and from those who have called the roll. In the order to stop in. */
+  #listen(subject: string, queue: string, take: (request: Msg) => void): Subscription[] {
+    const ownSubject = createInbox();
+    const answerRollCall = (message: Msg): void =>
+      this.#respond(message, [{ body: Buffer.from(ownSubject) }]);
+    const subscribe = (to: string, hear: (message: Msg) => void, options = {}): Subscription =>
+      this.#connection.subscribe(to, {
+        ...options,
+        callback: (error, message) => {
+          if (!error) hear(message);
+        },
+      });
+    const own = subscribe(ownSubject, take);
+    return [subscribe(rollCallOf(subject), answerRollCall), subscribe(subject, take, { queue }), own];
+  }
+
   #subject(service: ServiceDefinition, method: MethodDefinition, at?: string): string {
     return `${this.#prefix}.${service.name}.${method.name}${at === undefined ? "" : `.${at}`}`;
   }
@@ -165,7 +177,7 @@ export class Bus {
       if (!this.#connected) throw new ServiceError("UNAVAILABLE", "NATS is unreachable");
       const body = method.requestType.encode(request).finish();
       const send = (envelope: Envelope): Promise<Uint8Array> =>
-        this.#requests.send(service.name, this.#subject(service, method, at), envelope, timeoutMs);
+        this.#requests.sendToAny(service.name, this.#subject(service, method, at), envelope, timeoutMs);
       const fits = body.length + (caller ? encodeCaller(caller).length : 0) <= this.maxBodyBytes;
       const reply = fits
         ? await send(wrapRequest(body, { caller, isWatched }))

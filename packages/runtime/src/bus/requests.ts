@@ -5,6 +5,13 @@ import { concernsLife, type Envelope, failureOf, partOf } from "./envelope.ts";
 /** How often a watched request's server shows that it is still at work, and how long it may fail to. */
 export const SIGN_OF_LIFE_MS = 1000;
 const SILENCE_MS = 4000;
+/** For this long after a request went unanswered, each is preceded by a roll call. */
+const WARY_MS = 600_000;
+
+/** Every process that serves `subject` answers here, with a subject that reaches it alone. */
+export function rollCallOf(subject: string): string {
+  return `${subject}.who`;
+}
 
 interface Pending {
   service: string;
@@ -21,6 +28,7 @@ export class Requests {
   readonly #inbox = createInbox();
   readonly #pending = new Map<string, Pending>();
   #count = 0;
+  #waryUntilMs = 0;
 
   constructor(connection: NatsConnection) {
     this.#connection = connection;
@@ -31,14 +39,31 @@ export class Requests {
     });
   }
 
+  /**
+   * Asks any one of the processes that serve the subject. NATS 2.9 keeps a frozen one in its queue group for as
+   * long as it has messages for it, so after a silence the request goes to the first to answer a roll call.
+   */
+  async sendToAny(
+    service: string,
+    subject: string,
+    request: Envelope,
+    timeoutMs: number,
+  ): Promise<Uint8Array> {
+    if (performance.now() >= this.#waryUntilMs) return this.send(service, subject, request, timeoutMs);
+    const rollCall = { body: new Uint8Array() };
+    const waitMs = concernsLife(request) ? Math.min(timeoutMs, SILENCE_MS) : timeoutMs;
+    const present = await this.send(service, rollCallOf(subject), rollCall, waitMs);
+    return this.send(service, Buffer.from(present).toString(), request, timeoutMs);
+  }
+
   send(service: string, subject: string, request: Envelope, timeoutMs: number): Promise<Uint8Array> {
     return new Promise((resolve, reject) => {
       const reply = `${this.#inbox}.${this.#count++}`;
       const { body, headers } = request;
       this.#connection.publish(subject, body, headers ? { reply, headers } : { reply });
-      const giveUp = (): void => this.#fail(reply, `${service} did not answer in ${timeoutMs / 1000} s`);
+      const giveUp = (): void => this.#giveUp(reply, `${service} did not answer in ${timeoutMs / 1000} s`);
       const giveUpOnServer = (): void =>
-        this.#fail(reply, `the process that serves ${service} has gone silent`);
+        this.#giveUp(reply, `the process that serves ${service} has gone silent`);
       const timer = setTimeout(giveUp, timeoutMs);
       const silence = concernsLife(request) ? setTimeout(giveUpOnServer, SILENCE_MS) : undefined;
       this.#pending.set(reply, { service, parts: [], timer, silence, resolve, reject });
@@ -64,6 +89,11 @@ export class Requests {
     } else if (number === count) {
       this.#take(reply.subject)?.resolve(count === 1 ? reply.data : Buffer.concat(pending.parts));
     }
+  }
+
+  #giveUp(inbox: string, reason: string): void {
+    this.#waryUntilMs = performance.now() + WARY_MS;
+    this.#fail(inbox, reason);
   }
 
   #fail(inbox: string, reason: string): void {
