@@ -1,13 +1,16 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { startServers } from "@apnk/testkit";
 import { pino } from "pino";
-import { describe, it } from "vitest";
+import { describe, it, vi } from "vitest";
 import { Bus } from "./bus/bus.ts";
 import { connectNats } from "./bus/connect.ts";
 import { Leases } from "./leases.ts";
 import { connectRedis } from "./redis.ts";
 
 const log = pino({ level: "silent" });
+
+// The tests only wait, so they all wait together.
+vi.setConfig({ maxConcurrency: 10 });
 
 async function setUp(expect, onTestFinished) {
   const servers = await startServers(["nats", "redis"]);
@@ -29,7 +32,7 @@ async function setUp(expect, onTestFinished) {
       if (bus.connected) await bus.close();
     };
     onTestFinished(() => leases.stop().then(cutOff));
-    return { lease, events, cutOff, redis };
+    return { lease, events, cutOff, bus, redis };
   }
 
   const first = await contender();
@@ -49,12 +52,37 @@ describe.concurrent("a lease", () => {
     expect(first.lease.isHeld).toBe(false);
   });
 
-  it("is taken over from an owner that has vanished", async ({ expect, onTestFinished }) => {
+  it("is taken over from an owner that is cut off, which gives it up", async ({ expect, onTestFinished }) => {
     const { first, second } = await setUp(expect, onTestFinished);
 
     await first.cutOff();
 
     await expect.poll(() => second.events).toEqual(["gained"]);
+    await expect.poll(() => first.events).toEqual(["gained", "lost"]);
+  });
+
+  it("is not renewed by an owner whose claims do not get through", async ({ expect, onTestFinished }) => {
+    const { first, second } = await setUp(expect, onTestFinished);
+
+    first.bus.publish = () => {};
+
+    await expect.poll(() => second.events).toEqual(["gained"]);
+  });
+
+  it("stays with an owner that has lost NATS only while nobody takes it", async ({
+    expect,
+    onTestFinished,
+  }) => {
+    const { first, second } = await setUp(expect, onTestFinished);
+    await second.lease.stop();
+
+    await first.bus.close();
+    await expect.poll(() => first.redis.exists("lease:link")).toBe(0);
+    await sleep(1200);
+    expect(first.events).toEqual(["gained"]);
+
+    await first.redis.set("lease:link", "another");
+    await expect.poll(() => first.events).toEqual(["gained", "lost"]);
   });
 
   it("stays with its owner while Redis is away, and when it comes back empty", async ({
@@ -64,7 +92,7 @@ describe.concurrent("a lease", () => {
     const { servers, first, second } = await setUp(expect, onTestFinished);
 
     await servers.handles.redis.kill();
-    await sleep(6000);
+    await sleep(5500);
     await servers.handles.redis.start();
     await expect.poll(() => first.redis.exists("lease:link").catch(() => 0)).toBe(1);
 

@@ -14,11 +14,12 @@ import { repeat } from "./repeat.ts";
 //
 // Redis grants a lease, and its owner repeats its claim on the bus with a fence that is higher than any before
 // it. Each covers the other's outage: nobody takes a lease whose claim is still heard, and an owner that hears
-// a higher fence, as after a freeze, gives way. Neither outage takes a lease from an owner that has no rival.
+// a higher fence, as after a freeze, gives way. Neither outage alone takes a lease from an owner with no rival.
 // What must never have two writers is fenced in PostgreSQL instead, in the row that it writes.
 
 const RENEW_MS = 1000;
-const LIFETIME_MS = 5000;
+/** With a last renewal and the next try, a takeover comes within 6 s. */
+const LIFETIME_MS = 4000;
 
 const TAKE_OR_RENEW = `
   if (redis.call('GET', KEYS[1]) or ARGV[1]) ~= ARGV[1] then return 0 end
@@ -41,6 +42,9 @@ interface Contest {
   listener: LeaseListener;
   /** 0 while it is not held. */
   fence: number;
+  claimedAtMs: number;
+  /** A claim of its own has come back from the bus since the last renewal. */
+  isEchoed: boolean;
   /** The latest claim of another process. */
   rival: { fence: number; heardAtMs: number } | undefined;
   /** Since when a claim would have been heard. */
@@ -73,6 +77,8 @@ export class Leases implements Stoppable {
       name,
       listener,
       fence: 0,
+      claimedAtMs: 0,
+      isEchoed: false,
       rival: undefined,
       listeningSinceMs: performance.now(),
     };
@@ -94,9 +100,11 @@ export class Leases implements Stoppable {
   }
 
   async #press(contest: Contest): Promise<void> {
-    // Cut off from the bus, a process is of no use as an owner, and lets its lease run out.
-    if (!this.#bus.connected) contest.listeningSinceMs = performance.now();
-    if (!this.#bus.connected || (contest.fence === 0 && this.#hasRival(contest))) return;
+    if (!this.#bus.connected) return this.#letRunOut(contest);
+    if (contest.fence === 0 && this.#hasRival(contest)) return;
+    // A silent connection takes seconds to count as lost, and must not renew the lease meanwhile.
+    if (contest.fence > 0 && !contest.isEchoed) return this.#claim(contest);
+    contest.isEchoed = false;
 
     const isGranted = await this.#askRedis(contest.name);
     if (this.#contests.get(contest.name) !== contest) return;
@@ -105,6 +113,17 @@ export class Leases implements Stoppable {
     else if (contest.fence === 0 && (isGranted ?? hasHeardNobody) && !this.#hasRival(contest))
       this.#gain(contest);
     if (contest.fence > 0) this.#claim(contest);
+  }
+
+  /** Cut off from the bus, a process is of no use as an owner. Only Redis can tell it that it has no successor. */
+  async #letRunOut(contest: Contest): Promise<void> {
+    contest.listeningSinceMs = performance.now();
+    if (contest.fence === 0) return;
+    const hasPassed = await this.#redis.get(`lease:${contest.name}`).then(
+      (holder) => holder !== null && holder !== this.#holder,
+      () => performance.now() - contest.claimedAtMs > LIFETIME_MS,
+    );
+    if (hasPassed) this.#lose(contest);
   }
 
   /** Gives nothing while Redis is away. */
@@ -121,6 +140,7 @@ export class Leases implements Stoppable {
 
   #hear({ name, holder, fence }: LeaseClaimed): void {
     const contest = this.#contests.get(name);
+    if (contest && holder === this.#holder) contest.isEchoed = true;
     if (!contest || holder === this.#holder) return;
     contest.rival = fence === 0 ? undefined : { fence, heardAtMs: performance.now() };
     if (fence > contest.fence || (fence === contest.fence && holder > this.#holder)) this.#lose(contest);
@@ -136,11 +156,13 @@ export class Leases implements Stoppable {
   #lose(contest: Contest): void {
     if (contest.fence === 0) return;
     contest.fence = 0;
-    this.#log.warn({ lease: contest.name }, "another process has taken over a lease");
+    this.#log.warn({ lease: contest.name }, "a lease has passed to another process, or may have");
     contest.listener.onLost?.();
   }
 
-  #claim({ name, fence }: Contest): void {
+  #claim(contest: Contest): void {
+    const { name, fence } = contest;
+    contest.claimedAtMs = performance.now();
     this.#bus.publish(Events.leaseClaimed, { name, holder: this.#holder, fence });
   }
 

@@ -31,8 +31,9 @@ export function connectNats(
       maxReconnectAttempts: -1,
       reconnectTimeWait: 250,
       ignoreAuthErrorAbort: true,
-      // A server that has frozen is left after three of these.
-      pingInterval: 2000,
+      // A server that has frozen is left within 4 s.
+      pingInterval: 1000,
+      maxPingOut: 3,
       // It still accepts connections, and must not keep us from the others for the default 20 s.
       timeout: 3000,
     }),

@@ -7,7 +7,8 @@ import type { Selection } from "./selection.ts";
 import type { Tally } from "./tally.ts";
 
 const FIRST_RETRY_MS = 250;
-const LONGEST_RETRY_MS = 2000;
+/** It adds to the time that the takeover of a link takes. */
+const LONGEST_RETRY_MS = 1000;
 /** An outbound record's fields besides its bytes. */
 const RECORD_OVERHEAD_BYTES = 64;
 

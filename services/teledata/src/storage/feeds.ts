@@ -5,7 +5,7 @@ import type { FeedRow, FeedStore } from "../feeds/runner.ts";
 import type { Bin, TallyLine } from "../feeds/tally.ts";
 import { readHead } from "./journal.ts";
 
-const LEASE = "interval '5 seconds'";
+const LEASE = "interval '4 seconds'";
 
 /** A process, as the owner of feeds. Its name fences its writes: once a lease has passed on, they do nothing. */
 export interface Owner {
