@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { connect as connectTls } from "node:tls";
 import { Cluster, Party, wire } from "@apnk/testkit";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
@@ -110,6 +111,49 @@ it("ends a terminal's first link when it logs in on the other dispatcher, and se
   await expect.poll(() => links.map(({ isClosed }) => isClosed)).toEqual([true, false]);
 });
 
+describe("a dispatcher that is cut off from NATS", () => {
+  async function connectTo({ ports }) {
+    const party = await connect(ports.egts);
+    party.socket.write(CLAIM);
+    return party;
+  }
+
+  async function untilReady(isReady: boolean, ...members) {
+    for (const { process } of members) await expect.poll(() => process.isReady()).toBe(isReady);
+  }
+
+  it("turns unready and lets go of its peers and terminals, which HAProxy gives to the other", async () => {
+    const [cutOff] = cluster.pairOf("dispatcher");
+    const [peer, terminal] = [await connectTo(cutOff), await logIn(await connectTo(cutOff), 211)];
+    expect(await peer.logIn(wire.dispatcherIdentity(7))).toBe(0);
+
+    const mend = cluster.cutOffFromNats(cutOff);
+    onTestFinished(() => untilReady(true, cutOff));
+    onTestFinished(mend);
+
+    await untilReady(false, cutOff);
+    await expect.poll(() => [peer.isClosed, terminal.isClosed]).toEqual([true, true]);
+    const again = await connect(cluster.ports.egts, PEER_HOST);
+    expect(await again.logIn(wire.dispatcherIdentity(7))).toBe(0);
+    expect(await again.deliver({ oid: 212 }, fix(1))).toEqual([0]);
+  });
+
+  it("keeps them for as long as the other is cut off too", async () => {
+    const dispatchers = cluster.pairOf("dispatcher");
+    const terminal = await logIn(await connectTo(dispatchers[0]), 213);
+    const [mendFirst, mendSecond] = dispatchers.map((member) => cluster.cutOffFromNats(member));
+    onTestFinished(() => untilReady(true, ...dispatchers));
+    onTestFinished(mendFirst);
+
+    // Past the time in which it misses NATS, and its grace.
+    await sleep(10_000);
+    expect(terminal.isClosed).toBe(false);
+
+    mendSecond();
+    await expect.poll(() => terminal.isClosed).toBe(true);
+  });
+});
+
 describe("under load", () => {
   let firstUnit = 300;
 
@@ -144,6 +188,12 @@ describe("under load", () => {
       await cluster.nats[0].kill();
       await untilConfirming();
       await cluster.nats[0].start();
+    }));
+
+  it("goes on after HAProxy is killed and started again", () =>
+    loseNothing(async () => {
+      await cluster.haproxy.kill();
+      await cluster.haproxy.start();
     }));
 
   it("goes on without Redis, and fills an empty one again", () =>

@@ -196,7 +196,11 @@ export class Dispatcher {
 
   closeAll(): void {
     this.federation.links.stop();
-    for (const { connection } of this.#seats.sessions) connection.close("stopping");
+    this.closeAccepted("stopping");
+  }
+
+  closeAccepted(reason: CloseReason): void {
+    for (const { connection } of this.#seats.sessions) connection.close(reason);
   }
 
   #linkSettings(side: LinkSettings["side"], version: ProtocolVersion): LinkSettings {

@@ -18,6 +18,7 @@ import {
   systemClock,
 } from "@apnk/runtime";
 import { dialSocket } from "./adapters/dial.ts";
+import { watchIsolation } from "./adapters/isolation.ts";
 import { type Listener, openListener } from "./adapters/listener.ts";
 import { exposeMetrics } from "./adapters/metrics.ts";
 import { openRoster } from "./adapters/roster.ts";
@@ -75,6 +76,7 @@ export async function startDispatcher(context: ServiceContext): Promise<RunningS
     bus.serve(RelayServiceDefinition, { forward: (request) => dispatcher.federation.forward(request) }),
     bus.serve(FederationServiceDefinition, federationService(dispatcher)),
     siblings.join(dispatcher),
+    watchIsolation(context, () => dispatcher.closeAccepted("cutOff")),
     bus.subscribe(Events.registryChanged, (change) => dispatcher.onRegistryChanged(change)),
     shareFrameLog(dispatcher.frameLog, context),
     roster,

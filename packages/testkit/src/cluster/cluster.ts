@@ -124,6 +124,15 @@ export class Cluster {
     while (!(await this.#isOpen())) await sleep(POLL_MS);
   }
 
+  /** It keeps Redis, PostgreSQL and its clients. Gives what mends that. */
+  cutOffFromNats({ name }: Member): () => void {
+    this.network.cutOff(
+      name,
+      this.nats.map((server) => server.name),
+    );
+    return () => this.network.mend(name);
+  }
+
   /** Stops and starts every process but HAProxy in good order, one at a time. */
   async restartInTurn(): Promise<void> {
     const { primary, standby } = this.postgres;

@@ -12,7 +12,8 @@ interface Cable {
 /** TCP proxies on loopback between named parties, any of which can be cut off from the rest. */
 export class Network {
   readonly #cables: Cable[] = [];
-  readonly #cutOff = new Set<string>();
+  /** By party: from whom, if not from everyone. */
+  readonly #cutOff = new Map<string, readonly string[] | undefined>();
 
   /** Gives the host:port at which `from` reaches the port of `to`. */
   async lay(from: string, to: string, port: number): Promise<string> {
@@ -29,8 +30,8 @@ export class Network {
   }
 
   /** As when packets are dropped: nothing arrives, not even the news that a connection has closed. */
-  cutOff(party: string): void {
-    this.#cutOff.add(party);
+  cutOff(party: string, from?: readonly string[]): void {
+    this.#cutOff.set(party, from);
   }
 
   /** What was held up arrives late, as TCP would deliver it. */
@@ -72,6 +73,8 @@ export class Network {
   }
 
   #isCut({ ends }: Cable): boolean {
-    return ends.some((end) => this.#cutOff.has(end));
+    return [...this.#cutOff].some(
+      ([party, from]) => ends.includes(party) && (from?.some((other) => ends.includes(other)) ?? true),
+    );
   }
 }

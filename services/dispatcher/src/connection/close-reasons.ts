@@ -6,6 +6,7 @@ export const CLOSE_REASONS = {
   reconfigured: { level: "info", text: "the peer's settings changed" },
   doubled: { level: "info", text: "the peer has dialled this node as well, and that link stays" },
   handedOver: { level: "info", text: "another dispatcher dials this peer now" },
+  cutOff: { level: "info", text: "this dispatcher has lost NATS, so another is to serve it" },
   stopping: { level: "debug", text: "the node is stopping" },
   idle: { level: "info", text: "it sent nothing for link.idleTimeoutSeconds" },
   noLogin: { level: "warn", text: "it did not log in within link.loginTimeoutSeconds" },
