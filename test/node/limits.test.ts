@@ -1,13 +1,28 @@
+import { mkdtemp, readFile, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { wire } from "@apnk/testkit";
-import { afterEach, describe, expect, it } from "vitest";
+import { connect as connectTls } from "node:tls";
+import { makeCertificates, Party, pickPorts, wire } from "@apnk/testkit";
+import { afterAll, afterEach, describe, expect, it, onTestFinished } from "vitest";
 import { CommitGate } from "./stage/commit-gate.ts";
 import { shareScene } from "./stage/scene.ts";
 import { AUTH, answersTo, ballast, joined, keepAlive, point, statusesOf, upTo } from "./stage/traffic.ts";
 
 const MEGABYTE = 1024 * 1024;
 const limits = { connections: 30, connectionsPerAddress: 25, packetsPerConnection: 4, queueMegabytes: 1 };
-const scene = shareScene({ config: { limits, link: { slowReaderSeconds: 0.5, loginTimeoutSeconds: 60 } } });
+const link = { slowReaderSeconds: 0.5, loginTimeoutSeconds: 60 };
+const directory = await mkdtemp(join(tmpdir(), "apnk-tls-"));
+const [ca, cert, key] = ["ca", "cert", "key"].map((name) => join(directory, `${name}.pem`));
+let tlsPort: number;
+const scene = shareScene(async () => {
+  await makeCertificates(directory);
+  const ports = await pickPorts();
+  tlsPort = (await pickPorts(Object.values(ports))).egts;
+  const egts = [`127.0.0.1:${ports.egts}`, { at: `127.0.0.1:${tlsPort}`, tls: { cert, key } }];
+  return { ports, config: { listen: { egts }, limits, link } };
+});
+afterAll(() => rm(directory, { recursive: true }));
 
 const packetsRead = () => scene.metric("apnk_packets_received_total");
 
@@ -34,13 +49,40 @@ async function withCommitsHeld(unitId, during) {
 describe("connections", () => {
   it("past the limit for one address are dropped, until one of the others leaves", async () => {
     const { party } = await scene.terminal();
-    for (const _ of upTo(limits.connectionsPerAddress - 1)) expect(await isServed()).toBe(true);
+    for (const _ of upTo(limits.connectionsPerAddress - 1)) await scene.terminal();
     expect(await isServed()).toBe(false);
     await expect.poll(() => scene.node.output).toContain("limits.connectionsPerAddress is reached");
 
     expect(await party.deliver({}, point(1))).toEqual([0]);
     party.close();
     await expect.poll(() => isServed()).toBe(true);
+  });
+
+  it("that never log in do not keep a terminal at their address out", async () => {
+    const idlers = [];
+    for (const _ of upTo(limits.connectionsPerAddress)) {
+      idlers.push(await scene.connect());
+      await keepAlive(idlers.at(-1));
+    }
+
+    expect(await (await scene.terminal()).party.deliver({}, point(1))).toEqual([0]);
+    await idlers[0].closed;
+  });
+
+  it("that never finish a TLS handshake keep no terminal out, and cost none its link", async () => {
+    async function logInWithTls() {
+      const party = new Party(connectTls({ host: "127.0.0.1", port: tlsPort, ca: await readFile(ca) }));
+      onTestFinished(() => party.close());
+      expect(await party.logIn(wire.termIdentity({ tid: scene.newId() }))).toBe(0);
+      return party;
+    }
+    const before = await logInWithTls();
+    for (const _ of upTo(4 * limits.connections)) await scene.connect(tlsPort);
+
+    for (const party of [await logInWithTls(), before]) {
+      expect(await party.deliver({}, point(1))).toEqual([0]);
+      party.close();
+    }
   });
 
   // Other systems have one loopback address.
@@ -116,7 +158,7 @@ describe("while storage is slow", () => {
 });
 
 describe("a sender that does not read its answers", () => {
-  it("is closed, and others are served meanwhile", async () => {
+  it("loses its place, and others are served meanwhile", async () => {
     const party = await scene.connect();
     const log = scene.logOf(party);
     // The smallest BS makes the answers several times the size of the packets.
@@ -127,6 +169,7 @@ describe("a sender that does not read its answers", () => {
 
     expect(await (await scene.terminal()).party.deliver({}, point(1))).toEqual([0]);
     await expect.poll(log).toContain("link.slowReaderSeconds");
+    expect(await scene.metric("apnk_connections")).toBe(1);
   });
 });
 

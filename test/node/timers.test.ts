@@ -37,6 +37,11 @@ async function staysOpen(party, send = keepAlive) {
   }
 }
 
+async function dripUntilClosed(party) {
+  party.socket.write(wire.packet({ pid: 9 }, Buffer.alloc(5000)).subarray(0, 11));
+  while (!party.isClosed) await sleep(100, party.socket.write(Buffer.of(0)));
+}
+
 const verdictsTo = (party) => party.received.filter(({ type }) => type === 1).map(({ bytes }) => bytes);
 
 describe.concurrent("RESULT_CODE", () => {
@@ -92,6 +97,12 @@ describe.concurrent("the login deadline", () => {
     expect(await staysOpen(await scene.connect())).toBe(false);
   });
 
+  it("is not put off by a packet that drips in", async ({ expect }) => {
+    const { party, log } = await watch();
+    await dripUntilClosed(party);
+    await expect.poll(log).toContain("link.loginTimeoutSeconds");
+  });
+
   it("is not put off by logins that never succeed", async ({ expect }) => {
     const repeatIdentity = (party) => party.deliver(AUTH, wire.dispatcherIdentity(0xffff_ffff));
     expect(await staysOpen(await scene.connect(), repeatIdentity)).toBe(false);
@@ -129,8 +140,7 @@ describe.concurrent("the idle timeout", () => {
   it("is not put off by a packet that drips in and never ends", async ({ expect }) => {
     const { party, log } = await watch();
     await party.logIn(wire.termIdentity({ tid: scene.newId() }));
-    party.socket.write(wire.packet({ pid: 9 }, Buffer.alloc(5000)).subarray(0, 11));
-    while (!party.isClosed) await sleep(100, party.socket.write(Buffer.of(0)));
+    await dripUntilClosed(party);
     await expect.poll(log).toContain("link.idleTimeoutSeconds");
   });
 });

@@ -1,3 +1,4 @@
+export { makeCertificates } from "./cluster/certificates.ts";
 export {
   CLUSTER_ROLES,
   Cluster,

@@ -20,14 +20,14 @@ export class Seats {
   /** Finds room for one more, if need be at the cost of the oldest stranger. Gives the limit in the way, if any. */
   makeRoomFor(host: string): string | undefined {
     const { connections, connectionsPerAddress } = this.#limits;
-    if ((this.#byHost.get(host) ?? 0) >= connectionsPerAddress) return "limits.connectionsPerAddress";
-    if (this.sessions.size < connections) return undefined;
-    for (const session of this.#strangers) {
-      if (!session.isStranger) continue;
-      session.connection.close("displaced");
+    const isHostFull = (this.#byHost.get(host) ?? 0) >= connectionsPerAddress;
+    if (!isHostFull && this.sessions.size < connections) return undefined;
+    for (const { isStranger, connection } of this.#strangers) {
+      if (!isStranger || (isHostFull && connection.wire.host !== host)) continue;
+      connection.close("displaced");
       return undefined;
     }
-    return "limits.connections";
+    return isHostFull ? "limits.connectionsPerAddress" : "limits.connections";
   }
 
   add(session: Session): void {

@@ -3,6 +3,7 @@ import { createServer as createTlsServer } from "node:tls";
 import { type Endpoint, isWithin, type ListenerConfig } from "@apnk/config";
 import { type Log, listen, readTlsFiles } from "@apnk/runtime";
 import type { Dispatcher } from "../dispatcher.ts";
+import { Lobby } from "./lobby.ts";
 import { readProxiedSource } from "./proxied.ts";
 import { SocketWire } from "./socket-wire.ts";
 
@@ -20,37 +21,49 @@ export interface Listener {
   close(): void;
 }
 
-type Accept = (socket: Socket, source: Endpoint | undefined) => void;
+type Accept = (socket: Socket) => void;
 
 export async function openListener(
   config: ListenerConfig,
   dispatcher: Dispatcher,
   log: Log,
 ): Promise<Listener> {
-  const timeoutMs = dispatcher.config.link.loginTimeoutSeconds * 1000;
-  const acceptPlain: Accept = (socket, source) => {
+  const { link, limits } = dispatcher.config;
+  const lobby = new Lobby(limits.connections);
+
+  function seat(socket: Socket, source?: Endpoint): void {
     const wire = new SocketWire(socket, source);
     const connection = dispatcher.accept(wire, config);
     if (connection) wire.attach(connection);
     else socket.destroy();
-  };
-  const accept = config.tls ? await behindTls(acceptPlain, config.tls, dispatcher, log) : acceptPlain;
+  }
+  const callIn: Accept = (socket) => seat(socket, lobby.leave(socket));
+  const accept = config.tls ? await behindTls(callIn, config.tls, lobby, dispatcher, log) : callIn;
 
   async function acceptProxied(socket: Socket): Promise<void> {
     const remote = socket.remoteAddress;
-    const source = await readProxiedSource(socket, timeoutMs).catch(({ message }: Error) => {
-      log.warn({ remote }, `connection closed: its address is in proxies, but ${message}`);
-    });
-    if (source) accept(socket, source);
+    const entry = lobby.enter(socket);
+    try {
+      entry.source = await readProxiedSource(socket, link.loginTimeoutSeconds * 1000);
+    } catch (error) {
+      log.warn({ remote }, `connection closed: its address is in proxies, but ${(error as Error).message}`);
+    }
+    if (entry.source) accept(socket);
     else socket.destroy();
   }
 
   const server: Server = createServer(SOCKET_OPTIONS, (socket) => {
-    if (isWithin(socket.remoteAddress ?? "", config.proxies)) void acceptProxied(socket);
-    else accept(socket, undefined);
+    if (isWithin(socket.remoteAddress ?? "", config.proxies)) {
+      void acceptProxied(socket);
+    } else if (config.tls) {
+      lobby.enter(socket);
+      accept(socket);
+    } else {
+      seat(socket);
+    }
   });
-  // The dispatcher counts a connection only after its PROXY header and its handshake.
-  server.maxConnections = 2 * dispatcher.config.limits.connections;
+  // Those that are seated, those in the lobby, and as many that are closing.
+  server.maxConnections = 3 * limits.connections;
   const endpoint = await listen(server, config.at, "listen.egts");
   server.on("error", (error) => log.error({ err: error }, "could not accept a connection"));
   return { endpoint, close: () => server.close() };
@@ -60,6 +73,7 @@ export async function openListener(
 async function behindTls(
   accept: Accept,
   tls: NonNullable<ListenerConfig["tls"]>,
+  lobby: Lobby,
   { config, frameLog }: Dispatcher,
   log: Log,
 ): Promise<Accept> {
@@ -74,21 +88,13 @@ async function behindTls(
     });
   }
 
-  // A TLS socket does not show the socket under it, but it has the same address and port.
-  const sources = new Map<string, Endpoint | undefined>();
-  const keyOf = ({ remoteAddress, remotePort }: Socket): string => `${remoteAddress} ${remotePort}`;
-  server.on("secureConnection", (socket: Socket) => accept(socket, sources.get(keyOf(socket))));
+  server.on("secureConnection", accept);
   server.on("tlsClientError", (error: NodeJS.ErrnoException, socket: Socket) => {
-    const remote = new SocketWire(socket, sources.get(keyOf(socket))).remoteAddress;
+    const remote = new SocketWire(socket, lobby.leave(socket)).remoteAddress;
     log.warn({ remote, cause: error.code }, "a TLS handshake failed");
     frameLog.open(remote).close("tls", `its TLS handshake failed (${error.code})`);
     socket.destroy();
   });
 
-  return (socket, source) => {
-    const key = keyOf(socket);
-    sources.set(key, source);
-    socket.once("close", () => sources.delete(key));
-    server.emit("connection", socket);
-  };
+  return (socket) => server.emit("connection", socket);
 }
