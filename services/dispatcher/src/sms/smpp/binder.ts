@@ -8,7 +8,7 @@ export interface BinderDependencies extends SessionDependencies {
   settings: SmsConfig;
   dial: Dial<SmsConfig>;
   log: Log;
-  /** Called with each new bind, and with nothing when it has ended. */
+  /** Called with each new bind, and with nothing when it has ended or is being stopped. */
   onChange(session: SmppSession | undefined): void;
 }
 
@@ -30,6 +30,8 @@ export class Binder {
   async stop(): Promise<void> {
     this.#isStopped = true;
     this.#cancelRetry?.();
+    // The unbind may end only after a successor has bound.
+    this.#dependencies.onChange(undefined);
     await this.#session?.unbind();
   }
 
@@ -51,7 +53,7 @@ export class Binder {
     if (!session) return "stopped";
 
     const response = await session.request(SmppCommand.bindTransceiver, writeBind(settings));
-    if (!response) return session.closed;
+    if (!response || this.#isStopped) return session.closed;
     if (response.status !== SmppStatus.ESME_ROK) {
       const refusal = `it refused with ${smppStatusName(response.status)}`;
       session.close(refusal);
@@ -63,7 +65,7 @@ export class Binder {
     session.keepAlive();
     onChange(session);
     const cause = await session.closed;
-    onChange(undefined);
+    if (!this.#isStopped) onChange(undefined);
     return cause;
   }
 
