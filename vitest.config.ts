@@ -10,7 +10,7 @@ const LONG = [
   "test/{bench,chaos,cluster,simulation,simulator}/*.test.ts",
   "test/access/{processes,proxy}.test.ts",
   "test/api/service.test.ts",
-  "test/archive/node.test.ts",
+  "test/archive/{node,year}.test.ts",
   "test/commands/outages.test.ts",
   "test/console/network.test.ts",
   "test/ecall/{faults,outages}.test.ts",

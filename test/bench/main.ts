@@ -12,6 +12,7 @@ import { ingest } from "./ingest/ingest.ts";
 import { startFloor } from "./load/floor.ts";
 import { runLoad } from "./load/load.ts";
 import { SHAPES } from "./load/shapes.ts";
+import { recovery } from "./recovery/recovery.ts";
 import { registry } from "./registry/registry.ts";
 import { isWorker, serveWorker } from "./worker.ts";
 
@@ -21,6 +22,7 @@ const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   overload,
   terminals: terminalCapacity,
   archive,
+  recovery,
   commands,
   registry,
   "frame-log": frameLog,

@@ -40,7 +40,19 @@ it.each([
 ])("finds %s in a command that ends %s", (fault, state, parts) => {
   const command = { key: "5", expiresAtMs: 100, state: state && `COMMAND_STATE_${state}` };
 
-  expect(findFaultsInCommands(ledger(parts), [command])).toEqual(
+  expect(findFaultsInCommands(ledger(parts), [command], () => [])).toEqual(
     fault ? [expect.stringContaining(fault)] : [],
   );
+});
+
+it.each([
+  ["before its expiry", 50, 0],
+  ["after its expiry", 101 + EXPIRY_GRACE_MS, 1],
+  ["after it came", 9001, 1],
+])("judges a late command when HAProxy froze %s", (_, struckAtMs, count) => {
+  const ledgers = ledger({ receipts: [{ ...got, atMs: 9000 }] });
+  const command = { key: "5", expiresAtMs: 100, state: "COMMAND_STATE_EXPIRED" };
+  const holdUps = [{ struckAtMs, liftedAtMs: Math.max(8990, struckAtMs) }];
+
+  expect(findFaultsInCommands(ledgers, [command], () => holdUps)).toHaveLength(count);
 });

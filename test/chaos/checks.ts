@@ -18,6 +18,12 @@ export interface GivenCommand {
   state: string | undefined;
 }
 
+/** A time for which HAProxy held what a node had sent. */
+export interface HoldUp {
+  struckAtMs: number;
+  liftedAtMs: number;
+}
+
 export function findFaultsInRecords(
   ledgers: readonly Ledger[],
   stored: StoredRecords,
@@ -56,8 +62,11 @@ export function findFaultsInCalls(
 export function findFaultsInCommands(
   ledgers: readonly Ledger[],
   commands: readonly GivenCommand[],
+  holdUpsOf: (unitId: number) => readonly HoldUp[],
 ): string[] {
-  const receipts = ledgers.flatMap((ledger) => ledger.receipts);
+  const receipts = ledgers.flatMap(({ unitId, receipts }) =>
+    receipts.map((got) => ({ ...got, atMs: earliestDeparture(got.atMs, holdUpsOf(unitId)) })),
+  );
   const received = new Set(receipts.map(({ key }) => key));
   const answered = new Set(confirmedKeys(ledgers.flatMap(({ answers }) => answers)));
   const expiries = new Map(commands.map(({ key, expiresAtMs }) => [key, expiresAtMs]));
@@ -86,6 +95,17 @@ export function findFaultsInCommands(
       (command) => hasSucceeded(command) && !received.has(command.key),
     ),
   });
+}
+
+/** What comes as a hold-up ends may have left the node as it began. */
+function earliestDeparture(arrivedAtMs: number, holdUps: readonly HoldUp[]): number {
+  return holdUps
+    .toSorted((one, other) => other.struckAtMs - one.struckAtMs)
+    .reduce(
+      (atMs, { struckAtMs, liftedAtMs }) =>
+        atMs >= struckAtMs && atMs <= liftedAtMs + EXPIRY_GRACE_MS ? struckAtMs : atMs,
+      arrivedAtMs,
+    );
 }
 
 export function confirmedKeys(entries: readonly Entry[]): string[] {

@@ -15,7 +15,7 @@ const options = program
   .name("make chaos ARGS=")
   .description("Breaks two clustered nodes under load, and checks that nothing confirmed is lost.")
   .option("--seed <number>", "decides the faults", wholeNumber, randomInt(1, 1_000_000))
-  .option("--faults <count>", "how many", wholeNumber, 102)
+  .option("--faults <count>", "how many", wholeNumber, 108)
   .option("--logs <folder>", "keep every process's log there, whatever the outcome")
   .option("--no-drills", "leave out the timed takeovers and the rolling restart")
   .option("--confirm-early", "run a copy of apnk that confirms before it commits; the check must fail")

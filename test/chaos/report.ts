@@ -4,9 +4,11 @@ import type { DoneFault } from "./storm.ts";
 import type { Ledger } from "./terminal.ts";
 
 const SLOT_MS = 1000;
+/** What an availability of 99.67% leaves (Order 285, annex 1, item 8). */
+const DOWNTIME_SECONDS_A_DAY = 86_400 * (1 - 0.9967);
 
 export function describeOutcome(outcome: Outcome): string[] {
-  const { violations, takeovers, settledInMs } = outcome;
+  const { violations, drills, settledInMs } = outcome;
   return [
     ...section(
       "Faults, and the seconds from each one's end until its node confirmed a newer record",
@@ -14,9 +16,13 @@ export function describeOutcome(outcome: Outcome): string[] {
     ),
     ...section(
       "Takeovers, until a new record was on the other node",
-      takeovers.map(({ what, tookMs }) => `${seconds(tookMs).padStart(5)} s  ${what}`),
+      drills?.takeovers.map(({ what, tookMs }) => `${seconds(tookMs).padStart(5)} s  ${what}`) ?? [],
     ),
-    ...section("Seconds of the storm in which records were confirmed", availability(outcome)),
+    ...section("The rolling restart of node 2", restartLines(outcome)),
+    ...section(
+      `Seconds of the storm in which a terminal had nothing confirmed; 99.67% allows ${DOWNTIME_SECONDS_A_DAY.toFixed(0)} a day`,
+      availability(outcome),
+    ),
     ...section("The ledger", totals(outcome)),
     "",
     violations.length === 0
@@ -50,13 +56,34 @@ function recoveryMs({ liftedAtMs }: DoneFault, ledgers: Ledger[]): number {
   return Math.min(...firsts.map((record) => record?.confirmedAtMs ?? Number.POSITIVE_INFINITY)) - liftedAtMs;
 }
 
-function availability({ ledgers, stormStartedAtMs, stormEndedAtMs }: Outcome): string[] {
+function restartLines({ drills, ledgers }: Outcome): string[] {
+  if (!drills) return [];
+  const { startedAtMs, endedAtMs } = drills.restart;
+  const waitsMs = ledgers[2]
+    .flatMap(({ records }) => records)
+    .filter(({ madeAtMs }) => madeAtMs >= startedAtMs && madeAtMs <= endedAtMs)
+    .map(({ madeAtMs, confirmedAtMs = Number.POSITIVE_INFINITY }) => confirmedAtMs - madeAtMs);
+  const longestMs = waitsMs.reduce((longest, waitMs) => Math.max(longest, waitMs), 0);
+  return [
+    `It took ${seconds(endedAtMs - startedAtMs)} s. Of ${waitsMs.length} records made meanwhile, none waited over ${seconds(longestMs)} s.`,
+  ];
+}
+
+/** Each terminal counts by itself, so that a node which serves half of them is half down. */
+function availability({ ledgers, faults, stormStartedAtMs, stormEndedAtMs }: Outcome): string[] {
   const slots = Math.floor((stormEndedAtMs - stormStartedAtMs) / SLOT_MS);
-  return Object.entries(ledgers).map(([node, fleet]) => {
-    const times = fleet.flatMap(({ records }) => records.flatMap(({ confirmedAtMs }) => confirmedAtMs ?? []));
+  function countLost({ records }: Ledger): number {
+    const times = records.flatMap(({ confirmedAtMs }) => confirmedAtMs ?? []);
     const served = new Set(times.map((atMs) => Math.floor((atMs - stormStartedAtMs) / SLOT_MS)));
-    const count = [...served].filter((slot) => slot >= 0 && slot < slots).length;
-    return `node ${node}: ${count} of ${slots} (${((100 * count) / slots).toFixed(0)}%)`;
+    return slots - [...served].filter((slot) => slot >= 0 && slot < slots).length;
+  }
+
+  return Object.entries(ledgers).map(([node, fleet]) => {
+    const lost = fleet.reduce((sum, ledger) => sum + countLost(ledger), 0) / fleet.length;
+    const count = faults.filter((fault) => fault.target !== "link" && String(fault.node) === node).length;
+    const line = `node ${node}: ${lost.toFixed(1)} of ${slots} on average, under ${count} faults`;
+    if (lost === 0 || count === 0) return line;
+    return `${line}; 99.67% holds up to ${Math.floor((DOWNTIME_SECONDS_A_DAY * count) / lost)} such faults a day`;
   });
 }
 

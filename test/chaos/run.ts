@@ -25,12 +25,18 @@ export interface ChaosPlan extends Pick<ClusterOptions, "isCompact" | "hasSmallD
   say(line: string): void;
 }
 
+interface Drills {
+  takeovers: Takeover[];
+  /** The rolling restart of node 2. */
+  restart: { startedAtMs: number; endedAtMs: number };
+}
+
 export interface Outcome {
   /** Empty when every promise was kept. */
   violations: string[];
   ledgers: Record<1 | 2, Ledger[]>;
   commandStates: (string | undefined)[];
-  takeovers: Takeover[];
+  drills: Drills | undefined;
   faults: DoneFault[];
   stormStartedAtMs: number;
   stormEndedAtMs: number;
@@ -58,16 +64,18 @@ async function breakAndCheck(scene: Scene, load: Load, plan: ChaosPlan): Promise
   const isServed = ({ records }: Ledger): boolean => records[0]?.confirmedAtMs !== undefined;
   const unserved = await untilNone(60_000, async () => terminals.filter((terminal) => !isServed(terminal)));
   if (unserved.length > 0) throw new Error("The nodes do not confirm records even before the first fault.");
-  const takeovers = plan.hasDrills ? await drill(scene, plan) : [];
+  const drills = plan.hasDrills ? await drill(scene, plan) : undefined;
 
   const stormStartedAtMs = Date.now();
   const faults = await runStorm(scene, plan.faults, plan.say);
   const stormEndedAtMs = Date.now();
 
   plan.say("Waiting for all to arrive, and checking.");
+  // The last fault's recovery is timed by a record made after it.
+  await sleep(POLL_MS);
   await load.park();
   const violations = await untilNone(plan.patienceMs, () =>
-    check(scene, load).catch((error: Error) => [`the nodes cannot be read: ${error.message}`]),
+    check(scene, load, faults).catch((error: Error) => [`the nodes cannot be read: ${error.message}`]),
   );
   const settledInMs = Date.now() - stormEndedAtMs;
   const databases = scene.clusters.flatMap(({ postgres }) => [postgres.primary, postgres.standby]);
@@ -75,7 +83,7 @@ async function breakAndCheck(scene: Scene, load: Load, plan: ChaosPlan): Promise
     violations,
     ledgers: load.fleets,
     commandStates: (await load.readCommands().catch(() => [])).map(({ state }) => state),
-    takeovers,
+    drills,
     faults,
     stormStartedAtMs,
     stormEndedAtMs,
@@ -84,16 +92,17 @@ async function breakAndCheck(scene: Scene, load: Load, plan: ChaosPlan): Promise
   };
 }
 
-async function drill(scene: Scene, { say }: ChaosPlan): Promise<Takeover[]> {
+async function drill(scene: Scene, { say }: ChaosPlan): Promise<Drills> {
   say("Timing takeovers, one at a time.");
   const takeovers = await measureTakeovers(scene);
   say("Restarting every process of node 2 in turn.");
+  const startedAtMs = Date.now();
   await scene.nodes[2].restartInTurn();
-  return takeovers;
+  return { takeovers, restart: { startedAtMs, endedAtMs: Date.now() } };
 }
 
 /** What is lost stays lost however often this looks, and what is merely late comes. */
-async function check({ nodes, cardIdsByVin }: Scene, load: Load): Promise<string[]> {
+async function check({ nodes, cardIdsByVin }: Scene, load: Load, faults: DoneFault[]): Promise<string[]> {
   const { terminals } = load;
   const violations: string[] = [];
   const holding = terminals.filter(({ isDrained }) => !isDrained).length;
@@ -105,7 +114,10 @@ async function check({ nodes, cardIdsByVin }: Scene, load: Load): Promise<string
     violations.push(...findFaultsInRecords(terminals, await readRecords(node, terminals), `node ${address}`));
   }
   violations.push(...findFaultsInCalls(terminals, cardIdsByVin));
-  violations.push(...findFaultsInCommands(terminals, await load.readCommands()));
+  const freezes = faults.filter(({ action, target }) => action === "freeze" && target === "haproxy");
+  const holdUpsOf = (unitId: number): DoneFault[] =>
+    freezes.filter(({ node }) => load.fleets[node].some((terminal) => terminal.unitId === unitId));
+  violations.push(...findFaultsInCommands(terminals, await load.readCommands(), holdUpsOf));
   return violations;
 }
 

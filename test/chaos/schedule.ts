@@ -9,7 +9,7 @@ const LONGEST_MS = 8000;
 
 export interface FaultKind {
   action: "kill" | "freeze" | "cut" | "fill" | "promote";
-  target: (typeof PROCESSES)[number] | "link";
+  target: (typeof PROCESSES)[number] | "link" | "haproxy";
 }
 
 export interface Fault extends FaultKind {
@@ -29,6 +29,8 @@ export function allKinds(canFillDisks: boolean): FaultKind[] {
     ),
     { action: "kill", target: "link" },
     { action: "cut", target: "link" },
+    { action: "kill", target: "haproxy" },
+    { action: "freeze", target: "haproxy" },
     { action: "promote", target: "standby" },
     ...(canFillDisks ? [{ action: "fill", target: "primary" } as const] : []),
   ];

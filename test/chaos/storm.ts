@@ -6,6 +6,7 @@ import type { Fault } from "./schedule.ts";
 const START_ATTEMPTS = 5;
 
 export interface DoneFault extends Fault {
+  struckAtMs: number;
   /** When it was lifted: what was killed has been told to start, and is not yet running. */
   liftedAtMs: number;
 }
@@ -39,11 +40,12 @@ export async function runStorm(
     // In UTC, as the logs are.
     const time = new Date().toISOString().slice(11, 21);
     say(`${time}  node ${node}: ${action} ${whom}, ${(durationMs / 1000).toFixed(1)} s`);
+    const struckAtMs = Date.now();
     const lift = await victim.strike(fault);
     await sleep(durationMs);
     const liftedAtMs = Date.now();
     await lift();
-    return { ...fault, liftedAtMs };
+    return { ...fault, struckAtMs, liftedAtMs };
   }
 
   const runs = faults.map(async (fault) => {
@@ -74,7 +76,8 @@ function victimOf({ nodes }: Scene, { node, target, choice }: Fault): Victim {
     case "nats":
       return asVictim(choose(cluster.nats));
     case "redis":
-      return asVictim(cluster.redis);
+    case "haproxy":
+      return asVictim(cluster[target]);
     default:
       return asVictim(breakable(choose(cluster.pairOf(target))));
   }

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Member } from "@apnk/testkit";
+import type { Cluster, Member } from "@apnk/testkit";
 import type { Scene } from "./scene.ts";
 import { Terminal } from "./terminal.ts";
 
@@ -14,7 +14,7 @@ export interface Takeover {
   tookMs: number;
 }
 
-/** One fault at a time on node 2: how long it is until a new record, made there, can be read on node 1. */
+/** One fault at a time: how long it is until a new record, made on node 2, can be read on node 1. */
 export async function measureTakeovers({ nodes }: Scene): Promise<Takeover[]> {
   const { 1: centre, 2: edge } = nodes;
   const takeovers: Takeover[] = [];
@@ -37,6 +37,13 @@ export async function measureTakeovers({ nodes }: Scene): Promise<Takeover[]> {
     }
   }
 
+  async function timeCutOff(what: string, cluster: Cluster, victim: Member, through: Member): Promise<void> {
+    const mend = cluster.cutOffFromNats(victim);
+    takeovers.push({ what: `${what} that is cut off from NATS`, tookMs: await passRecord(through) });
+    mend();
+    await untilReady(victim);
+  }
+
   const [one, other] = edge.pairOf("dispatcher");
   for (const [role, owned] of Object.entries(OWNERS)) {
     const [first, second] = edge.pairOf(role as keyof typeof OWNERS);
@@ -52,7 +59,13 @@ export async function measureTakeovers({ nodes }: Scene): Promise<Takeover[]> {
     second.process.signal("SIGSTOP");
     takeovers.push({ what: `${owned}, from a frozen ${role}`, tookMs: await passRecord(one) });
     second.process.signal("SIGCONT");
+    await untilReady(second);
+
+    await timeCutOff(`${owned}, from a ${role}`, edge, first, other);
   }
+
+  await passRecord(one);
+  await timeCutOff("the accepted link, from a dispatcher", centre, holderOfLink(centre), one);
 
   await passRecord(one);
   edge.postgres.primary.freeze();
@@ -60,4 +73,19 @@ export async function measureTakeovers({ nodes }: Scene): Promise<Takeover[]> {
   takeovers.push({ what: "the database, from its promotion", tookMs: await passRecord(one) });
   await edge.postgres.rebuildStandby();
   return takeovers;
+}
+
+function holderOfLink(cluster: Cluster): Member {
+  const linkedAtMs = ({ process }: Member): number =>
+    Date.parse(String(process.logs.findLast(({ msg }) => msg === "link is up")?.time)) || 0;
+  const [first, second] = cluster.pairOf("dispatcher");
+  return linkedAtMs(first) > linkedAtMs(second) ? first : second;
+}
+
+async function untilReady({ name, process }: Member): Promise<void> {
+  const deadlineMs = Date.now() + PATIENCE_MS;
+  while (!(await process.isReady())) {
+    if (Date.now() > deadlineMs) throw new Error(`${name} does not get ready again.`);
+    await sleep(POLL_MS);
+  }
 }
