@@ -95,3 +95,22 @@ test("a call overtakes teledata that has filled its connection and the dispatche
   await call(node, { tid: 16 }, msd(16));
   await expect.poll(() => [15, 16].map((unit) => main.cardsOf(unit).length > 0)).toEqual([true, true]);
 });
+
+test("a caller that has not logged in keeps its place while its call is being stored", async () => {
+  const own = await startServers();
+  onTestFinished(() => own.stop());
+  const roles = ["api", "auth", "teledata", "dispatcher"];
+  const full = await prepareNode({ servers: own, roles, config: { limits: { connections: 1 } } });
+  onTestFinished(() => full.close());
+  const [ecall] = await Promise.all([full.serve(["ecall"]), full.start()]);
+  ecall.signal("SIGSTOP");
+  onTestFinished(() => ecall.signal("SIGCONT"));
+  const confirmed = (await connect(full)).deliver(ECALL, msd(20));
+  await expect.poll(async () => (await full.metrics()).sum("apnk_unanswered_bytes")).toBeGreaterThan(0);
+
+  const newcomer = await connect(full);
+  await newcomer.closed;
+  ecall.signal("SIGCONT");
+
+  expect(await confirmed).toEqual([0]);
+});

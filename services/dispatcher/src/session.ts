@@ -65,9 +65,11 @@ export class Session implements ConnectionHandler, LoginHost {
     return identityOf(this.party);
   }
 
-  /** It has not shown who it is, and is not waiting for a verdict either. */
+  /** It has not shown who it is, and waits neither for a verdict nor for an emergency call to be confirmed. */
   get isStranger(): boolean {
-    return this.party.kind === "anonymous" && !this.connection.hasDeliveredData && !this.#isBeingChecked;
+    const { hasDeliveredData, receipts } = this.connection;
+    const isCalling = this.#callEndsAtMs !== undefined && receipts.size > 0;
+    return this.party.kind === "anonymous" && !hasDeliveredData && !this.#isBeingChecked && !isCalling;
   }
 
   /** Only emergency calls are read meanwhile. */
