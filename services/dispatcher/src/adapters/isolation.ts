@@ -22,8 +22,9 @@ export function watchIsolation({ bus, redis, log }: ServiceContext, onIsolated: 
       return;
     }
     lostAtMs ??= performance.now();
-    if (performance.now() - lostAtMs < GRACE_MS) return;
     const areAllCutOff = (await redis.exists(CONNECTED_KEY).catch(() => undefined)) === 0;
-    if (!areAllCutOff && !bus.connected) onIsolated();
+    // When NATS returns, the first to reconnect must not make the others let go.
+    if (areAllCutOff) lostAtMs = performance.now();
+    if (performance.now() - lostAtMs >= GRACE_MS && !bus.connected) onIsolated();
   });
 }
