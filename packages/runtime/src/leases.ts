@@ -42,7 +42,8 @@ interface Contest {
   listener: LeaseListener;
   /** 0 while it is not held. */
   fence: number;
-  claimedAtMs: number;
+  /** When others last heard that it is held. */
+  echoedAtMs: number;
   /** A claim of its own has come back from the bus since the last renewal. */
   isEchoed: boolean;
   /** The latest claim of another process. */
@@ -77,7 +78,7 @@ export class Leases implements Stoppable {
       name,
       listener,
       fence: 0,
-      claimedAtMs: 0,
+      echoedAtMs: 0,
       isEchoed: false,
       rival: undefined,
       listeningSinceMs: performance.now(),
@@ -121,7 +122,7 @@ export class Leases implements Stoppable {
     if (contest.fence === 0) return;
     const hasPassed = await this.#redis.get(`lease:${contest.name}`).then(
       (holder) => holder !== null && holder !== this.#holder,
-      () => performance.now() - contest.claimedAtMs > LIFETIME_MS,
+      () => performance.now() - contest.echoedAtMs > LIFETIME_MS,
     );
     if (hasPassed) this.#lose(contest);
   }
@@ -140,8 +141,12 @@ export class Leases implements Stoppable {
 
   #hear({ name, holder, fence }: LeaseClaimed): void {
     const contest = this.#contests.get(name);
-    if (contest && holder === this.#holder) contest.isEchoed = true;
-    if (!contest || holder === this.#holder) return;
+    if (!contest) return;
+    if (holder === this.#holder) {
+      contest.isEchoed = true;
+      contest.echoedAtMs = performance.now();
+      return;
+    }
     contest.rival = fence === 0 ? undefined : { fence, heardAtMs: performance.now() };
     if (fence > contest.fence || (fence === contest.fence && holder > this.#holder)) this.#lose(contest);
   }
@@ -149,6 +154,7 @@ export class Leases implements Stoppable {
   /** The time of day keeps fences rising even when Redis has lost everything. */
   #gain(contest: Contest): void {
     contest.fence = Math.max(Date.now(), (contest.rival?.fence ?? 0) + 1);
+    contest.echoedAtMs = performance.now();
     this.#log.debug({ lease: contest.name }, "took a lease");
     contest.listener.onGained?.();
   }
@@ -160,9 +166,7 @@ export class Leases implements Stoppable {
     contest.listener.onLost?.();
   }
 
-  #claim(contest: Contest): void {
-    const { name, fence } = contest;
-    contest.claimedAtMs = performance.now();
+  #claim({ name, fence }: Contest): void {
     this.#bus.publish(Events.leaseClaimed, { name, holder: this.#holder, fence });
   }
 

@@ -5,7 +5,7 @@ import { concernsLife, type Envelope, failureOf, partOf } from "./envelope.ts";
 /** How often a watched request's server shows that it is still at work, and how long it may fail to. */
 export const SIGN_OF_LIFE_MS = 1000;
 const SILENCE_MS = 4000;
-/** For this long after a request went unanswered, each is preceded by a roll call. */
+/** For this long after a request went unanswered, each to that service is preceded by a roll call. */
 const WARY_MS = 600_000;
 
 /** Every process that serves `subject` answers here, with a subject that reaches it alone. */
@@ -27,8 +27,9 @@ export class Requests {
   readonly #connection: NatsConnection;
   readonly #inbox = createInbox();
   readonly #pending = new Map<string, Pending>();
+  /** By service. */
+  readonly #waryUntilMs = new Map<string, number>();
   #count = 0;
-  #waryUntilMs = 0;
 
   constructor(connection: NatsConnection) {
     this.#connection = connection;
@@ -49,11 +50,14 @@ export class Requests {
     request: Envelope,
     timeoutMs: number,
   ): Promise<Uint8Array> {
-    if (performance.now() >= this.#waryUntilMs) return this.send(service, subject, request, timeoutMs);
+    const startedAtMs = performance.now();
+    if (startedAtMs >= (this.#waryUntilMs.get(service) ?? 0))
+      return this.send(service, subject, request, timeoutMs);
     const rollCall = { body: new Uint8Array() };
     const waitMs = concernsLife(request) ? Math.min(timeoutMs, SILENCE_MS) : timeoutMs;
     const present = await this.send(service, rollCallOf(subject), rollCall, waitMs);
-    return this.send(service, Buffer.from(present).toString(), request, timeoutMs);
+    const leftMs = Math.max(1, Math.round(startedAtMs + timeoutMs - performance.now()));
+    return this.send(service, Buffer.from(present).toString(), request, leftMs);
   }
 
   send(service: string, subject: string, request: Envelope, timeoutMs: number): Promise<Uint8Array> {
@@ -61,9 +65,10 @@ export class Requests {
       const reply = `${this.#inbox}.${this.#count++}`;
       const { body, headers } = request;
       this.#connection.publish(subject, body, headers ? { reply, headers } : { reply });
-      const giveUp = (): void => this.#giveUp(reply, `${service} did not answer in ${timeoutMs / 1000} s`);
+      const giveUp = (): void =>
+        this.#giveUp(service, reply, `${service} did not answer in ${timeoutMs / 1000} s`);
       const giveUpOnServer = (): void =>
-        this.#giveUp(reply, `the process that serves ${service} has gone silent`);
+        this.#giveUp(service, reply, `the process that serves ${service} has gone silent`);
       const timer = setTimeout(giveUp, timeoutMs);
       const silence = concernsLife(request) ? setTimeout(giveUpOnServer, SILENCE_MS) : undefined;
       this.#pending.set(reply, { service, parts: [], timer, silence, resolve, reject });
@@ -91,8 +96,8 @@ export class Requests {
     }
   }
 
-  #giveUp(inbox: string, reason: string): void {
-    this.#waryUntilMs = performance.now() + WARY_MS;
+  #giveUp(service: string, inbox: string, reason: string): void {
+    this.#waryUntilMs.set(service, performance.now() + WARY_MS);
     this.#fail(inbox, reason);
   }
 
