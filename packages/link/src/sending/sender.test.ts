@@ -8,12 +8,13 @@ import { Sender } from "./sender.ts";
 
 const TIMEOUT_MS = 5000;
 const NO_ACK = 145;
+const NO_RESOURCES = 156;
 const ROUTE = { pra: 1, rca: 2, ttl: 16 };
 const RECORD = { flags: 0x80, sourceService: 2, recipientService: 2, data: wire.analogInput(1, 1) };
 
-function setUp(first = 1, pid = new Counter(first)) {
+function setUp(first = 1) {
   let nowMs = 0;
-  const numbering = { pid, rn: new Counter(first) };
+  const numbering = { pid: new Counter(first), rn: new Counter(first) };
   const sender = new Sender({ responseTimeoutMs: TIMEOUT_MS, resendAttempts: 3 }, numbering, () => nowMs);
   return {
     sender,
@@ -214,18 +215,16 @@ describe("PID and RN", () => {
     expect(send(1).pid).toBe(2);
   });
 
-  it("are not sought for ever when every PID is awaited", () => {
-    let taken = 0;
-    const watched = {
-      take() {
-        if (taken > 3 * 65_536) throw new Error("the search for a free PID does not end");
-        return taken++ % 65_536;
-      },
-    };
-    const { sender } = setUp(1, watched);
-    const ignore = () => {};
-    for (let count = 0; count <= 65_536; count++)
-      sender.send({ priority: 2, records: [] }, 1, ignore, ignore);
-    expect(taken).toBeLessThanOrEqual(3 * 65_536);
+  it("never run out: past 4,096 unanswered packets, another is refused with EGTS_PC_NO_RES_AVAIL", () => {
+    const { sender } = setUp();
+    const results = [];
+    for (let count = 0; count <= 4096; count++)
+      sender.send(
+        { priority: 2, records: [] },
+        1,
+        () => {},
+        ({ result }) => results.push([count, result]),
+      );
+    expect(results).toEqual([[4096, NO_RESOURCES]]);
   });
 });

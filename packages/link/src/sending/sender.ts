@@ -180,7 +180,7 @@ export class Sender {
   }
 
   #acceptWhole(flight: Flight): void {
-    if (!flight.isAnswered) flight.statuses.fill(ResultCode.ok);
+    for (const [index, status] of flight.statuses.entries()) flight.statuses[index] = status ?? ResultCode.ok;
     this.#settle(flight, ResultCode.ok);
   }
 
