@@ -19,10 +19,8 @@ export function describeOutcome(outcome: Outcome): string[] {
       drills?.takeovers.map(({ what, tookMs }) => `${seconds(tookMs).padStart(5)} s  ${what}`) ?? [],
     ),
     ...section("The rolling restart of node 2", restartLines(outcome)),
-    ...section(
-      `Seconds of the storm in which a terminal had nothing confirmed; 99.67% allows ${DOWNTIME_SECONDS_A_DAY.toFixed(0)} a day`,
-      availability(outcome),
-    ),
+    ...section("Availability", availability(outcome)),
+    ...section("Seconds of the storm in which a terminal had nothing confirmed", lostSeconds(outcome)),
     ...section("The ledger", totals(outcome)),
     "",
     violations.length === 0
@@ -69,8 +67,18 @@ function restartLines({ drills, ledgers }: Outcome): string[] {
   ];
 }
 
+/** From the takeovers, since the storm's faults overlap and share their cost. The whole node counts as down. */
+function availability({ drills }: Outcome): string[] {
+  if (!drills) return [];
+  const slowestMs = Math.max(...drills.takeovers.map(({ tookMs }) => tookMs));
+  const count = Math.floor((DOWNTIME_SECONDS_A_DAY * 1000) / slowestMs);
+  return [
+    `99.67% allows ${DOWNTIME_SECONDS_A_DAY.toFixed(0)} s a day, or ${count} takeovers as slow as the slowest.`,
+  ];
+}
+
 /** Each terminal counts by itself, so that a node which serves half of them is half down. */
-function availability({ ledgers, faults, stormStartedAtMs, stormEndedAtMs }: Outcome): string[] {
+function lostSeconds({ ledgers, faults, stormStartedAtMs, stormEndedAtMs }: Outcome): string[] {
   const slots = Math.floor((stormEndedAtMs - stormStartedAtMs) / SLOT_MS);
   function countLost({ records }: Ledger): number {
     const times = records.flatMap(({ confirmedAtMs }) => confirmedAtMs ?? []);
@@ -81,9 +89,7 @@ function availability({ ledgers, faults, stormStartedAtMs, stormEndedAtMs }: Out
   return Object.entries(ledgers).map(([node, fleet]) => {
     const lost = fleet.reduce((sum, ledger) => sum + countLost(ledger), 0) / fleet.length;
     const count = faults.filter((fault) => fault.target !== "link" && String(fault.node) === node).length;
-    const line = `node ${node}: ${lost.toFixed(1)} of ${slots} on average, under ${count} faults`;
-    if (lost === 0 || count === 0) return line;
-    return `${line}; 99.67% holds up to ${Math.floor((DOWNTIME_SECONDS_A_DAY * count) / lost)} such faults a day`;
+    return `node ${node}: ${lost.toFixed(1)} of ${slots} on average, under ${count} faults`;
   });
 }
 
