@@ -7,7 +7,7 @@ import { ALL_SENSORS, connectTerminal, START, store, track, tryLogin } from "./t
 
 let node: TestNode;
 
-shareNode({ terminals: { admit: "registered" } }, (started) => {
+shareNode({ terminals: { admit: "registered" }, teledata: { retentionDays: 30 } }, (started) => {
   node = started;
 });
 
@@ -178,6 +178,12 @@ describe("apnk config check", () => {
     await writeFile(file, lines.join("\n"));
     return file;
   }
+
+  test("keeping data for less than a year gets a warning, at the start and from apnk config check", async () => {
+    const warning = expect.stringContaining("teledata.retentionDays is 30");
+    expect(node.logs).toContainEqual(expect.objectContaining({ level: "warn", msg: warning }));
+    expect(await runApnk(["config", "check", node.configFile])).toMatchObject({ code: 0, stderr: warning });
+  });
 
   test("sums up a good file, without its secrets", async () => {
     const file = await save("good.yaml", [

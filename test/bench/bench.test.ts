@@ -1,10 +1,10 @@
 import { listenForParties, startNode } from "@apnk/testkit";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { medianLine } from "./ingest/report.ts";
-import { checkStored } from "./ingest/stored.ts";
 import { startFloor } from "./load/floor.ts";
 import { runLoad } from "./load/load.ts";
 import { SHAPES } from "./load/shapes.ts";
+import { checkStored } from "./probes.ts";
 
 const FIRST_TIME = 1_750_000_000;
 

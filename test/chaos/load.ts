@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { encodeSubrecord } from "@apnk/egts";
-import { msdOf, type Random, seededRandom } from "@apnk/simulator";
+import { msdOf, type Random, seededRandom, vinOf } from "@apnk/simulator";
 import type { TestNode } from "@apnk/testkit";
 import type { GivenCommand } from "./checks.ts";
 import type { Scene } from "./scene.ts";
@@ -75,7 +75,7 @@ export class Load {
   }
 
   #call(): void {
-    const vin = `XAPNK${String(++this.#calls).padStart(12, "0")}`;
+    const vin = vinOf(BigInt(++this.#calls));
     const crash = { vin, time: Math.floor(Date.now() / 1000), latitude: 55.75, longitude: 37.62 };
     const msd = msdOf({ ...crash, automatic: true, testCall: false, form: 2, messageId: 1 });
     this.#pick(this.terminals).call(vin, encodeSubrecord(msd));

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { APNK, listenForParties, Party, pickPorts, runApnk, type TestNode, wire } from "@apnk/testkit";
+import { APNK, listenForParties, Party, pickPorts, type TestNode, wire } from "@apnk/testkit";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { shareNode } from "../api/shared-node.ts";
 import { connectTerminal, START, store, track, tryLogin } from "../api/traffic.ts";
@@ -12,7 +12,7 @@ const AUTH = 1;
 let node: TestNode;
 
 const peers = [{ address: 7, kind: "platform", password: PASSWORD, allow: ["data"] }];
-shareNode({ peers, teledata: { retentionDays: 30 } }, (started) => {
+shareNode({ peers }, (started) => {
   node = started;
 });
 
@@ -23,12 +23,6 @@ function expectNoPassword(...shown) {
     expect(text).not.toContain(Buffer.from(part).toString("hex"));
   }
 }
-
-test("keeping data for less than a year gets a warning, at the start and from apnk config check", async () => {
-  const warning = expect.stringContaining("teledata.retentionDays is 30");
-  expect(node.logs).toContainEqual(expect.objectContaining({ level: "warn", msg: warning }));
-  expect(await runApnk(["config", "check", node.configFile])).toMatchObject({ code: 0, stderr: warning });
-});
 
 describe("the log of a unit", () => {
   test("has its packets both ways from before its login, and nobody else's", async () => {

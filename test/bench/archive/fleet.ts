@@ -12,7 +12,7 @@ import {
 } from "@apnk/egts";
 import { readSample, Vehicle } from "@apnk/simulator";
 import type { TestNode } from "@apnk/testkit";
-import { countStored } from "../ingest/stored.ts";
+import { countStored } from "../probes.ts";
 
 export const DAY_MS = 86_400_000;
 export const DAYS = 7;

@@ -2,9 +2,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { startNode, type TestNode } from "@apnk/testkit";
 import type { BenchSettings } from "../benchmark.ts";
 import { HEAD_START_SECONDS, loadFromWorker } from "../ingest/ingest.ts";
-import { checkStored } from "../ingest/stored.ts";
 import type { LoadResult } from "../load/load.ts";
 import { SHAPES, type Shape } from "../load/shapes.ts";
+import { checkStored } from "../probes.ts";
 
 /** Far more in flight than the node will read: 32 times `trunk`'s, and always more to send. */
 const FLOOD: Shape = { ...SHAPES.trunk, links: 16, packetsInFlight: 256 };

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type NodeProcess, Party, startNode, startServers, wire } from "@apnk/testkit";
+import { cpuSecondsOf } from "../probes.ts";
 
 const TERMINALS = 15_000;
 const FIRST_TID = 700_000;
@@ -23,7 +24,9 @@ export async function terminalCapacity(): Promise<void> {
     const after = await memoryOf(dispatcher);
     const each = (kind: keyof typeof after): string =>
       ((after[kind] - before[kind]) / TERMINALS / 1000).toFixed(1);
-    console.log(`${TERMINALS} terminals, each logged in and with one record confirmed.`);
+    console.log(
+      `${TERMINALS} terminals at ${SOURCE_ADDRESSES} addresses, each logged in and with one record confirmed.`,
+    );
     console.log(
       `Each costs ${each("heap")} KB of heap and ${each("resident")} KB resident (target: ${TARGET.kilobytes}).`,
     );
@@ -74,8 +77,7 @@ async function memoryOf(process: NodeProcess): Promise<{ heap: number; resident:
 }
 
 async function coreShareOf(process: NodeProcess): Promise<number> {
-  const cpuSeconds = async (): Promise<number> => (await process.metrics()).sum("process_cpu_seconds_total");
-  const before = await cpuSeconds();
+  const before = await cpuSecondsOf(process);
   await sleep(SILENCE_SECONDS * 1000);
-  return ((await cpuSeconds()) - before) / SILENCE_SECONDS;
+  return ((await cpuSecondsOf(process)) - before) / SILENCE_SECONDS;
 }

@@ -4,6 +4,7 @@ import { startFleet } from "@apnk/simulator";
 import { startNode, type TestNode } from "@apnk/testkit";
 import type { BenchSettings } from "../benchmark.ts";
 import { quantile } from "../load/load.ts";
+import { countStored } from "../probes.ts";
 import { startWorker } from "../worker.ts";
 
 const TERMINALS = 1000;
@@ -49,10 +50,9 @@ export async function runTerminals(port: number): Promise<void> {
 async function measure(node: TestNode, { rounds, seconds, warmUp }: BenchSettings): Promise<void> {
   await timeSingles(node, warmUp);
   for (let round = 1; round <= rounds; round++) {
-    const before = { records: await confirmedRecords(node), atMs: performance.now() };
+    const before = { records: await countStored(node), atMs: performance.now() };
     const timesMs = await timeSingles(node, seconds);
-    const rate =
-      ((await confirmedRecords(node)) - before.records) / ((performance.now() - before.atMs) / 1000);
+    const rate = ((await countStored(node)) - before.records) / ((performance.now() - before.atMs) / 1000);
     const [p50, p99] = [0.5, 0.99].map((share) => quantile(timesMs, share).toFixed(1));
     console.log(
       `round ${round}: one command: p50 ${p50} ms, p99 ${p99} ms, of ${timesMs.length}, at ${rate.toFixed(0)} records/s`,
@@ -98,8 +98,4 @@ async function lastEvent(node: TestNode, path: string): Promise<Json> {
   const headers = { authorization: `Bearer ${node.token}` };
   const reply = await fetch(node.url(path), { headers, signal: AbortSignal.timeout(PATIENCE_MS) });
   return JSON.parse((await reply.text()).trim().split("\n").at(-1) ?? "");
-}
-
-async function confirmedRecords(node: TestNode): Promise<number> {
-  return (await node.metrics()).sum("apnk_teledata_records_total");
 }

@@ -1,19 +1,19 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { encodeSubrecord, Priority, Service } from "@apnk/egts";
-import { msdOf, startTrialGateway } from "@apnk/simulator";
+import { msdOf, startTrialGateway, vinOf } from "@apnk/simulator";
 import { Party, startNode, type TestNode, wire } from "@apnk/testkit";
 import type { Benchmark, BenchSettings } from "../benchmark.ts";
+import { HEAD_START_SECONDS } from "../ingest/ingest.ts";
 import { quantile } from "../load/load.ts";
 import { SHAPES } from "../load/shapes.ts";
+import { countStored, until } from "../probes.ts";
 import { startWorker } from "../worker.ts";
 
 const CALLS_PER_SECOND = 20;
 const CALLERS = 20;
 const FIRST_UNIT = 800_000;
-const HEAD_START_SECONDS = 7 * 86_400;
 /** The load outlasts the calls, so that the last of them is measured under it too. */
 const TAIL_SECONDS = 1;
-const PATIENCE_MS = 30_000;
 
 /** When each MSD was written to its socket and when its card reached the gateway, by VIN. */
 interface Times {
@@ -59,10 +59,10 @@ async function measure(
       warmUpSeconds: warmUp,
       seconds: seconds + TAIL_SECONDS,
     };
-    const before = await storedRecords(node);
+    const before = await countStored(node);
     const loading = startWorker("load", plan);
     const calling = (async (): Promise<number[]> => {
-      await until(async () => (await storedRecords(node)) > before, "the load did not start");
+      await until("the load did not start", async () => (await countStored(node)) > before);
       await sleep(warmUp * 1000);
       return makeCalls(callers, seconds, times);
     })();
@@ -84,17 +84,13 @@ async function logIn(node: TestNode, tid: number): Promise<Party> {
   return caller;
 }
 
-async function storedRecords(node: TestNode): Promise<number> {
-  return (await node.metrics()).sum("apnk_teledata_records_total");
-}
-
 /** On a fixed schedule, whatever becomes of the earlier ones. */
 async function makeCalls(callers: Party[], seconds: number, { sent, arrived }: Times): Promise<number[]> {
   const vins: string[] = [];
   const startMs = performance.now();
   while (vins.length < seconds * CALLS_PER_SECOND) {
     await sleep(Math.max(0, startMs + (vins.length * 1000) / CALLS_PER_SECOND - performance.now()));
-    const vin = `XAPNK${String(sent.size).padStart(12, "0")}`;
+    const vin = vinOf(BigInt(sent.size));
     const time = Math.floor(Date.now() / 1000);
     const msd = msdOf({
       vin,
@@ -112,14 +108,8 @@ async function makeCalls(callers: Party[], seconds: number, { sent, arrived }: T
       encodeSubrecord(msd),
     );
   }
-  await until(async () => vins.every((vin) => arrived.has(vin)), "some cards never reached the gateway");
+  await until("some cards never reached the gateway", () => vins.every((vin) => arrived.has(vin)));
   return vins.map((vin) => Number(arrived.get(vin)) - Number(sent.get(vin)));
-}
-
-async function until(isDone: () => Promise<boolean>, failure: string): Promise<void> {
-  for (const giveUpAtMs = Date.now() + PATIENCE_MS; !(await isDone()); await sleep(100)) {
-    if (Date.now() > giveUpAtMs) throw new Error(failure);
-  }
 }
 
 function describe(latenciesMs: number[]): string {

@@ -1,10 +1,8 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import type { Feed, ListFeedsResponse, ListPeersResponse } from "@apnk/contracts/v1";
 import { startNode, startServers, type TestNode } from "@apnk/testkit";
+import { until } from "../probes.ts";
 
 const FEED = "bench";
-const POLL_MS = 100;
-const PATIENCE_MS = 120_000;
 
 export interface ChainPlan {
   /** Their addresses are 1, 2 and so on. Each dials the next, and the first feeds the last. */
@@ -50,14 +48,6 @@ export async function setFeed(node: TestNode, action: "pause" | "resume"): Promi
 export async function readFeed(node: TestNode): Promise<Feed> {
   const { feeds } = (await node.get("/api/v1/feeds")) as unknown as ListFeedsResponse;
   return feeds[0] as Feed;
-}
-
-export async function until(failure: string, isDone: () => boolean | Promise<boolean>): Promise<void> {
-  const deadlineMs = performance.now() + PATIENCE_MS;
-  while (!(await isDone())) {
-    if (performance.now() > deadlineMs) throw new Error(failure);
-    await sleep(POLL_MS);
-  }
 }
 
 function configOf(address: number, length: number, nextPort: number | undefined): Record<string, unknown> {

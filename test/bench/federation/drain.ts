@@ -1,10 +1,10 @@
 import type { TestNode } from "@apnk/testkit";
 import type { BenchSettings } from "../benchmark.ts";
 import { HEAD_START_SECONDS, loadFromWorker } from "../ingest/ingest.ts";
-import { checkStored, countStored } from "../ingest/stored.ts";
 import type { LoadResult } from "../load/load.ts";
 import { SHAPES } from "../load/shapes.ts";
-import { setFeed, until, withChain } from "./chain.ts";
+import { checkStored, countStored, until } from "../probes.ts";
+import { setFeed, withChain } from "./chain.ts";
 
 export interface DrainRound {
   records: number;

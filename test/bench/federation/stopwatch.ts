@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { TestNode } from "@apnk/testkit";
 import pg from "pg";
-import { until } from "./chain.ts";
+import { until } from "../probes.ts";
 
 /** A delay reads up to this much too long, never too short. */
 const LOOK_MS = 20;

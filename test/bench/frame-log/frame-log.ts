@@ -6,6 +6,7 @@ import type { BenchSettings } from "../benchmark.ts";
 import { HEAD_START_SECONDS, loadFromWorker } from "../ingest/ingest.ts";
 import { quantile } from "../load/load.ts";
 import { SHAPES } from "../load/shapes.ts";
+import { cpuSecondsOf } from "../probes.ts";
 
 const HOOK_CALLS = 20_000_000;
 /** None of the load's units. */
@@ -56,7 +57,7 @@ function line(name: string, unwatched: number, watched: number): string {
 }
 
 async function cpuMicroseconds(node: TestNode): Promise<number> {
-  return (await node.metrics()).sum("process_cpu_seconds_total") * 1e6;
+  return (await cpuSecondsOf(node)) * 1e6;
 }
 
 async function whileWatching(node: TestNode, work: () => Promise<number>): Promise<number> {

@@ -3,9 +3,9 @@ import { startNode, type TestNode } from "@apnk/testkit";
 import type { BenchSettings } from "../benchmark.ts";
 import type { LoadPlan, LoadResult } from "../load/load.ts";
 import { SHAPES, type Shape } from "../load/shapes.ts";
+import { checkStored } from "../probes.ts";
 import { startWorker } from "../worker.ts";
 import { HEADING_LINE, medianLine, type Round, roundLine } from "./report.ts";
-import { checkStored } from "./stored.ts";
 
 /** Units record far faster than in life, so they start this long ago to stay out of the future. */
 export const HEAD_START_SECONDS = 7 * 86_400;

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { type OutputCell, type Table, writeCsv, writeXlsx } from "@apnk/tables";
 import { Party, startNode, type TestNode, wire } from "@apnk/testkit";
 import type { BenchSettings } from "../benchmark.ts";
+import { cpuSecondsOf } from "../probes.ts";
 
 const TITLES = [
   "ICCID",
@@ -81,8 +82,7 @@ async function download(node: TestNode, format: string): Promise<void> {
 async function measure(name: string, node: TestNode, work: () => Promise<unknown>): Promise<void> {
   const terminal = await Party.connect(node.ports.egts);
   await terminal.logIn(wire.termIdentity({ tid: 1 }));
-  const cpuSeconds = async (): Promise<number> => (await node.metrics()).sum("process_cpu_seconds_total");
-  const cpuBefore = await cpuSeconds();
+  const cpuBefore = await cpuSecondsOf(node);
   const startMs = performance.now();
   let endMs: number | undefined;
   const [, longestWaitMs] = await Promise.all([
@@ -93,7 +93,7 @@ async function measure(name: string, node: TestNode, work: () => Promise<unknown
   ]);
   terminal.close();
   const seconds = ((endMs ?? startMs) - startMs) / 1000;
-  const cpu = (await cpuSeconds()) - cpuBefore;
+  const cpu = (await cpuSecondsOf(node)) - cpuBefore;
   const figures = `${seconds.toFixed(2)} s, node CPU ${cpu.toFixed(2)} s, slowest confirmation ${longestWaitMs.toFixed(0)} ms`;
   console.log(`  ${name.padEnd(24)}${figures}`);
 }

@@ -6,6 +6,7 @@ import {
   placeCall,
   startTrialGateway,
   type TrialGateway,
+  vinOf,
 } from "@apnk/simulator";
 import { type NodeProcess, startNode, startServers, type TestNode } from "@apnk/testkit";
 
@@ -88,15 +89,11 @@ class FlakyGateway {
   }
 }
 
-function vinOf(index: number): string {
-  return `XAPNK${String(index).padStart(12, "0")}`;
-}
-
 /** Every third has no time, so that nothing in its MSD can give the card its id. Every tenth is manual. */
 function crashOf(index: number): Crash {
   const hasTime = index % 3 !== 0;
   return {
-    vin: vinOf(index),
+    vin: vinOf(BigInt(index)),
     time: hasTime ? Math.floor(Date.now() / 1000) : 0,
     latitude: 55.75,
     longitude: 37.62,
@@ -192,10 +189,10 @@ function compare(calls: number, { idsByVin, redelivered }: FlakyGateway, listed:
     redelivered,
   };
   for (let index = 0; index < calls; index++) {
-    const [id = "", ...others] = idsByVin.get(vinOf(index)) ?? [];
-    if (others.length > 0) report.doubled.push(vinOf(index));
+    const [id = "", ...others] = idsByVin.get(vinOf(BigInt(index))) ?? [];
+    if (others.length > 0) report.doubled.push(vinOf(BigInt(index)));
     else if (accepted.delete(id)) report.acceptedOnce++;
-    else report.lost.push(vinOf(index));
+    else report.lost.push(vinOf(BigInt(index)));
   }
   return report;
 }
