@@ -14,6 +14,10 @@ export const REASONS = {
   "reason.reconfigured": ["The config was changed.", "Изменены настройки соседа."],
   "reason.doubled": ["There is another link to this peer.", "С этим соседом уже есть другое соединение."],
   "reason.handedOver": ["Another process has taken the link over.", "Канал перешёл к другому процессу узла."],
+  "reason.cutOff": [
+    "Its dispatcher lost NATS. It will connect to another.",
+    "Диспетчер потерял связь с NATS. Подключение перейдёт к другому.",
+  ],
   "reason.stopping": ["The node was stopped.", "Узел остановлен."],
   "reason.idle": ["It was silent for too long.", "Слишком долго не было пакетов."],
   "reason.noLogin": ["No login came in time.", "Авторизация не пришла вовремя."],
