@@ -5,6 +5,7 @@ import { Counter, Histogram, type Log, type Queryable, type Registry } from "@ap
 import { storeRows } from "../storage/store.ts";
 import { dateAsEarlierCopies } from "../storage/untimed.ts";
 import type { Hash64 } from "./digest.ts";
+import { DuplicateForecast } from "./forecast.ts";
 import { type Batch, readBatch } from "./rows.ts";
 
 export interface ArchiveDependencies {
@@ -20,6 +21,7 @@ export interface ArchiveDependencies {
 
 export function archiveService(dependencies: ArchiveDependencies): Methods<ArchiveServiceDefinition> {
   const { database, settings, hash, prepareFeeds, nowMs, metrics, log } = dependencies;
+  const forecast = new DuplicateForecast();
   const records = new Counter({
     name: "apnk_teledata_records_total",
     help: "Records given to the archive, by outcome: stored, duplicate or malformed.",
@@ -33,8 +35,10 @@ export function archiveService(dependencies: ArchiveDependencies): Methods<Archi
   });
 
   function report({ statuses, refusals }: Batch, stored: number): void {
+    const duplicates = statuses.length - refusals.length - stored;
+    forecast.note(statuses.length, duplicates);
     records.inc({ outcome: "stored" }, stored);
-    records.inc({ outcome: "duplicate" }, statuses.length - refusals.length - stored);
+    records.inc({ outcome: "duplicate" }, duplicates);
     records.inc({ outcome: "malformed" }, refusals.length);
     const [first] = refusals;
     if (!first) return;
@@ -57,7 +61,8 @@ export function archiveService(dependencies: ArchiveDependencies): Methods<Archi
       await prepareFeeds(homesIn(deliveries));
       const stopTimer = commitSeconds.startTimer();
       await dateAsEarlierCopies(database, batch.untimed, settings.resendWindowSeconds);
-      const stored = await storeRows(database, batch.rows, receivedAt, hash);
+      const isLikelyNew = forecast.isLikelyNew(batch);
+      const stored = await storeRows(database, batch.rows, receivedAt, hash, isLikelyNew);
       stopTimer();
 
       report(batch, stored);

@@ -24,9 +24,8 @@ const NONE = -1;
  *
  * Sealing a day locks teledata.records, so the statement either sees the seal or ends before it.
  */
-const INSERT_BATCH: Statement = {
-  name: "insert-batch",
-  text: `
+function insertText(onConflict: string): string {
+  return `
     WITH sealed AS (
       SELECT array_agg(day) AS days FROM teledata.sealed_days WHERE day = ANY($10::integer[])
     ), batch AS (
@@ -42,7 +41,7 @@ const INSERT_BATCH: Statement = {
         traits & 1 > 0, traits & 2 > 0, traits & 4 > 0, traits >> 4 & 15, traits >> 8 & 15, traits >> 12
       FROM batch WHERE (SELECT days FROM sealed) IS NULL
       ORDER BY unit_id, time, digest
-      ON CONFLICT DO NOTHING
+      ${onConflict}
       RETURNING unit_id, time, version, alarm, came_from, home, cell, bytes, is_part
     ), fresh AS (
       SELECT count(*), sum(length(bytes)) AS size, bool_or(alarm > 0) AS has_alarm,
@@ -62,8 +61,13 @@ const INSERT_BATCH: Statement = {
         $8, size, has_alarm, visitor_homes, unit_ids, times, versions, alarms, came_from, homes, cells, records
       FROM in_turn
     )
-    SELECT (SELECT count::integer FROM fresh), days FROM sealed`,
-};
+    SELECT (SELECT count::integer FROM fresh), days FROM sealed`;
+}
+
+const INSERT_BATCH: Statement = { name: "insert-batch", text: insertText("ON CONFLICT DO NOTHING") };
+/** Searches the index once for each row and not twice, but fails whole on a duplicate. */
+const INSERT_NEW_BATCH: Statement = { name: "insert-new-batch", text: insertText("") };
+const UNIQUE_VIOLATION = "23505";
 
 export interface Insertion {
   /** Records that were not there before. */
@@ -78,8 +82,9 @@ export async function insertRows(
   rows: Row[],
   receivedAt: Date,
   days: number[],
+  isLikelyNew: boolean,
 ): Promise<Insertion> {
-  const [outcome] = await database.query<{ count: number | null; days: number[] | null }>(INSERT_BATCH, [
+  const values = [
     asciiArray(rows, (row) => row.unitId),
     timestampArray(rows, (row) => row.time),
     int8Array(rows, (row) => row.digest),
@@ -90,6 +95,18 @@ export async function insertRows(
     receivedAt,
     int4Array(rows, (row) => row.cell),
     int4Array(days, (day) => day),
-  ]);
-  return { stored: outcome?.count ?? 0, sealedDays: outcome?.days ?? [] };
+  ];
+  async function insert(statement: Statement): Promise<Insertion> {
+    const [outcome] = await database.query<{ count: number | null; days: number[] | null }>(
+      statement,
+      values,
+    );
+    return { stored: outcome?.count ?? 0, sealedDays: outcome?.days ?? [] };
+  }
+
+  if (!isLikelyNew) return insert(INSERT_BATCH);
+  return insert(INSERT_NEW_BATCH).catch((error: { code?: string }) => {
+    if (error.code !== UNIQUE_VIOLATION) throw error;
+    return insert(INSERT_BATCH);
+  });
 }

@@ -20,11 +20,12 @@ export async function storeRows(
   batch: Row[],
   receivedAt: Date,
   hash: Hash64,
+  isLikelyNew = false,
 ): Promise<number> {
   let rows = batch;
   let days = daysOf(rows);
   for (;;) {
-    const { stored, sealedDays } = await insertRows(database, rows, receivedAt, days);
+    const { stored, sealedDays } = await insertRows(database, rows, receivedAt, days, isLikelyNew);
     if (sealedDays.length === 0) return stored;
     const late = rows.filter(({ time }) => sealedDays.includes(dayOf(time * 1000)));
     const duplicates = await findSettled(database, late, hash);
