@@ -27,8 +27,12 @@ export async function cpuSecondsOf(process: Pick<NodeProcess, "metrics">): Promi
   return (await process.metrics()).sum("process_cpu_seconds_total");
 }
 
-export async function until(failure: string, isDone: () => boolean | Promise<boolean>): Promise<void> {
-  const deadlineMs = performance.now() + PATIENCE_MS;
+export async function until(
+  failure: string,
+  isDone: () => boolean | Promise<boolean>,
+  patienceMs = PATIENCE_MS,
+): Promise<void> {
+  const deadlineMs = performance.now() + patienceMs;
   while (!(await isDone())) {
     if (performance.now() > deadlineMs) throw new Error(failure);
     await sleep(POLL_MS);

@@ -14,6 +14,7 @@ const CALLERS = 20;
 const FIRST_UNIT = 800_000;
 /** The load outlasts the calls, so that the last of them is measured under it too. */
 const TAIL_SECONDS = 1;
+const PATIENCE_MS = 30_000;
 
 /** When each MSD was written to its socket and when its card reached the gateway, by VIN. */
 interface Times {
@@ -62,7 +63,7 @@ async function measure(
     const before = await countStored(node);
     const loading = startWorker("load", plan);
     const calling = (async (): Promise<number[]> => {
-      await until("the load did not start", async () => (await countStored(node)) > before);
+      await until("the load did not start", async () => (await countStored(node)) > before, PATIENCE_MS);
       await sleep(warmUp * 1000);
       return makeCalls(callers, seconds, times);
     })();
@@ -108,7 +109,11 @@ async function makeCalls(callers: Party[], seconds: number, { sent, arrived }: T
       encodeSubrecord(msd),
     );
   }
-  await until("some cards never reached the gateway", () => vins.every((vin) => arrived.has(vin)));
+  await until(
+    "some cards never reached the gateway",
+    () => vins.every((vin) => arrived.has(vin)),
+    PATIENCE_MS,
+  );
   return vins.map((vin) => Number(arrived.get(vin)) - Number(sent.get(vin)));
 }
 
