@@ -192,13 +192,7 @@ export class Connection implements WireListener {
 
   /** Emergency calls do not wait behind teledata that cannot be stored, or behind a login that is slow. */
   #takeCallsAhead(nowMs: number): void {
-    if (
-      this.#isLookedThrough ||
-      this.#isBroken ||
-      !this.#mustWait() ||
-      (this.wire.isBackedUp && !this.#trunk)
-    )
-      return;
+    if (this.#isLookedThrough || this.#isBroken || !this.#mustWait() || this.#isHeldByWrites()) return;
     if (nowMs - (this.#suspendedAtMs ?? Number.NEGATIVE_INFINITY) < LOGIN_WAIT_MS) return;
     while (!this.#isLookedThrough && !this.isClosed && this.receipts.hasRoomForCall) {
       const event = this.link.pollAhead((frame) => mayOvertake(frame, this.link.version));
@@ -213,9 +207,12 @@ export class Connection implements WireListener {
     return this.hasDeliveredData && !isOwed && !this.#mustWait();
   }
 
+  #isHeldByWrites(): boolean {
+    return this.wire.isBackedUp && !this.#trunk;
+  }
+
   #mustWait(): boolean {
-    if (this.#isBroken || this.#suspendedAtMs !== undefined || (this.wire.isBackedUp && !this.#trunk))
-      return true;
+    if (this.#isBroken || this.#suspendedAtMs !== undefined || this.#isHeldByWrites()) return true;
     // Transit must flow while storage is down. A node keeps its records, so its surplus can go unanswered.
     return this.receipts.isFull && !(this.#trunk?.isToNode && this.#context.isStorageDown());
   }
