@@ -24,6 +24,7 @@ export {
   RecordFlag,
   type RecordHead,
   type RecordSpan,
+  SUBRECORD_HEADER_BYTES,
   type SubrecordSpan,
   scanRecords,
   scanSubrecords,

@@ -11,4 +11,4 @@ export {
   type PositionDelta,
   VEHICLE_CATEGORIES,
 } from "./msd.ts";
-export { MAS_PER_DEGREE, type Position, positionsOf } from "./positions.ts";
+export { MAS_PER_DEGREE, type Position, positionsOf, toMas } from "./positions.ts";

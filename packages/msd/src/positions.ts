@@ -36,3 +36,8 @@ export function positionsOf({ latitudeMas, longitudeMas, recent1, recent2 }: Par
 function wrapLongitude(mas: number): number {
   return Math.abs(mas) > HALF_TURN_MAS ? mas - Math.sign(mas) * 2 * HALF_TURN_MAS : mas;
 }
+
+/** From degrees to whole milliarcseconds. */
+export function toMas(degrees: number): number {
+  return Math.round(degrees * MAS_PER_DEGREE);
+}

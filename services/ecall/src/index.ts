@@ -10,6 +10,7 @@ import { EcallServiceDefinition } from "@apnk/contracts/v1";
 import { type Database, type RunningService, repeat, type ServiceContext, stopInOrder } from "@apnk/runtime";
 import type { GatewayClient } from "@apnk/system112";
 import type { Policy } from "./call/policy.ts";
+import type { Registry } from "./call/registration.ts";
 import { changeService, ecallService } from "./desk/service.ts";
 import { inboxService } from "./intake/service.ts";
 import { connectGateway, gatewayJobs } from "./outbox/gateway-jobs.ts";
@@ -50,8 +51,9 @@ export async function startEcall(context: ServiceContext): Promise<RunningServic
       reporting.onNews(news);
     },
   });
-  const worker = new Worker({ database, ledger, jobs: jobsOf(context, database, clients), nowMs, log });
   const quickRegistry = bus.client(DirectoryServiceDefinition, { timeoutMs: REGISTRY_WAIT_MS });
+  const jobs = jobsOf(context, database, quickRegistry, clients);
+  const worker = new Worker({ database, ledger, jobs, nowMs, log });
   const inbox = inboxService({ database, ledger, registry: quickRegistry, onLimited: reporting.onLimited });
   const desk = { database: forQueries, ledger, registry: bus.client(DirectoryServiceDefinition), policy };
   const expire = (): Promise<void> => removeExpired(forQueries, config.ecall.retentionYears, nowMs());
@@ -93,17 +95,17 @@ async function loadPolicy({ config, onReload }: ServiceContext): Promise<Policy>
 function jobsOf(
   { config, bus }: ServiceContext,
   database: Database,
+  quickRegistry: Registry,
   clients: Map<string, GatewayClient>,
 ): Job[] {
   const relay = bus.client(RelayServiceDefinition, {
     timeoutMs: 2 * FORWARD_START_WITHIN_MS + patienceMsOf(config),
     watchServer: true,
   });
-  const registry = bus.client(DirectoryServiceDefinition, { timeoutMs: REGISTRY_WAIT_MS });
   return [
     timerJob,
     lookUpJob(bus.client(DirectoryServiceDefinition, { watchServer: true })),
-    passJob({ address: config.address, database, relay, registry }),
+    passJob({ address: config.address, database, relay, registry: quickRegistry }),
     ...[...clients].flatMap(([name, client]) => gatewayJobs(name, client, config.ecall.worstSeverity)),
   ];
 }

@@ -6,7 +6,7 @@ import {
   type TrackPoint,
   VehicleType,
 } from "@apnk/egts";
-import { encodeMsd, MAS_PER_DEGREE } from "@apnk/msd";
+import { encodeMsd, toMas } from "@apnk/msd";
 
 /** A car that drives north and hits something head on, or whose driver presses the button. */
 export interface Crash {
@@ -88,8 +88,4 @@ export function crashDataOf({ time, latitude, longitude }: Crash): Subrecord[] {
     { kind: "accelData", time, samples },
     { kind: "trackData", time: time - TRACK_SECONDS, points },
   ];
-}
-
-function toMas(degrees: number): number {
-  return Math.round(degrees * MAS_PER_DEGREE);
 }

@@ -4,8 +4,9 @@ import type { Card, CrashInfo, Location } from "@apnk/system112";
 import type { Call } from "../call/call.ts";
 import { type Facts, factsOf } from "../call/facts.ts";
 
-const CARD_FUELS = FUELS.slice(0, 6);
-const LAST_VEHICLE_TYPE = 13;
+/** The card and MSD_DATA have only these fuels and types of vehicle. */
+export const CARD_FUELS = FUELS.slice(0, 6);
+export const LAST_VEHICLE_TYPE = 13;
 const WORST_ESTIMATE = 10;
 
 /** Annex 1 of order 293/525. `worstSeverity` is the MSD's severity that counts as an estimate of 10. */

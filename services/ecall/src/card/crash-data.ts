@@ -1,7 +1,12 @@
 import type { Acceleration, CrashData, CrashPoint } from "@apnk/contracts/v1";
-import { type AccelData, decodeSubrecord, Service, type Subrecord, type TrackData } from "@apnk/egts";
-
-export const SUBRECORD_HEADER_BYTES = 3;
+import {
+  type AccelData,
+  decodeSubrecord,
+  Service,
+  SUBRECORD_HEADER_BYTES,
+  type Subrecord,
+  type TrackData,
+} from "@apnk/egts";
 
 /** `bytes` are one whole subrecord. Those of ECALL are the same in both versions of the protocol. */
 export function decodePart(bytes: Uint8Array): Subrecord {

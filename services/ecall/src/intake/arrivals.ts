@@ -1,10 +1,9 @@
 import { createHash } from "node:crypto";
 import { isUnitId, NO_ANSWER, normalisePhone } from "@apnk/contracts";
 import { type Arrival, CallNote, type CallVehicle, Source } from "@apnk/contracts/bus";
-import { SubrecordType, scanRecords } from "@apnk/egts";
+import { SUBRECORD_HEADER_BYTES, SubrecordType, scanRecords } from "@apnk/egts";
 import { networkOf } from "@apnk/runtime";
 import type { Part, Sender } from "../call/call.ts";
-import { SUBRECORD_HEADER_BYTES } from "../card/crash-data.ts";
 import { contentOf } from "./content.ts";
 import { isCardId } from "./ids.ts";
 

@@ -1,7 +1,14 @@
-import { type MsdData, type RecentPosition, SubrecordType, type TrackData } from "@apnk/egts";
-import { FUELS, MAS_PER_DEGREE, type Msd, type PositionDelta, salvageMsd } from "@apnk/msd";
+import {
+  type MsdData,
+  type RecentPosition,
+  SUBRECORD_HEADER_BYTES,
+  SubrecordType,
+  type TrackData,
+} from "@apnk/egts";
+import { type Msd, type PositionDelta, salvageMsd, toMas } from "@apnk/msd";
 import type { Content } from "../call/call.ts";
-import { decodePart, pointsOf, SUBRECORD_HEADER_BYTES } from "../card/crash-data.ts";
+import { CARD_FUELS, LAST_VEHICLE_TYPE } from "../card/card.ts";
+import { decodePart, pointsOf } from "../card/crash-data.ts";
 
 /** MSD_DATA with every required field unknown, and where each of those fields ends (annex 8, table 6). */
 const BLANK_MSD_DATA = Buffer.from(`${"00".repeat(25)}7fffffff7fffffffff`, "hex");
@@ -65,8 +72,9 @@ function fromFields(fields: MsdData): Partial<Msd> {
   const [recent1, recent2] = (fields.recentPositions ?? []).map(deltaOf);
   return {
     ...{ messageId, automatic, testCall, positionTrusted, vin, time, course, recent1, recent2 },
-    vehicleType: fields.vehicleType >= 1 && fields.vehicleType <= 13 ? fields.vehicleType : null,
-    fuels: FUELS.slice(0, 6).filter((_, bit) => fields.propulsion & (1 << bit)),
+    vehicleType:
+      fields.vehicleType >= 1 && fields.vehicleType <= LAST_VEHICLE_TYPE ? fields.vehicleType : null,
+    fuels: CARD_FUELS.filter((_, bit) => fields.propulsion & (1 << bit)),
     latitudeMas: latitude === null ? null : toMas(latitude),
     longitudeMas: longitude === null ? null : toMas(longitude),
     passengers: fields.seatBelts,
@@ -87,8 +95,4 @@ function lastFixOf(track: TrackData): Content["fix"] {
       timeMs: Number(last.time),
     }
   );
-}
-
-function toMas(degrees: number): number {
-  return Math.round(degrees * MAS_PER_DEGREE);
 }

@@ -1,5 +1,5 @@
-import { readFile } from "node:fs/promises";
 import type { GatewayConfig } from "@apnk/config";
+import { readTlsFiles } from "@apnk/runtime";
 import { DEFAULT_DIALECT, ExchangeError, GatewayClient, SoapFault } from "@apnk/system112";
 import type { Call } from "../call/call.ts";
 import { describeException, failed, type Outcome, polled, replied } from "../call/outcomes.ts";
@@ -12,18 +12,11 @@ const CARDS_IN_A_POLL = 50;
 
 export async function connectGateway(gateway: GatewayConfig): Promise<GatewayClient> {
   const { url, user, password, tls, timeoutSeconds } = gateway;
-  const read = (path: string | undefined): Promise<Buffer> | undefined =>
-    path === undefined ? undefined : readFile(path);
   return new GatewayClient({
     url,
     timeoutMs: timeoutSeconds * 1000,
     credentials: user === undefined || password === undefined ? undefined : { user, password },
-    tls: tls && {
-      ca: await read(tls.ca),
-      cert: await read(tls.cert),
-      key: await read(tls.key),
-      servername: tls.serverName,
-    },
+    tls: tls && { ...(await readTlsFiles(tls)), servername: tls.serverName },
     namespace: gateway.namespace ?? DEFAULT_DIALECT.namespace,
     operations: { ...DEFAULT_DIALECT.operations, ...gateway.operations },
     actionPrefix: gateway.actionPrefix ?? DEFAULT_DIALECT.actionPrefix,
